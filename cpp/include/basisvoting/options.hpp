@@ -1,0 +1,61 @@
+// Settings of the C++ interface. Every default equals the one in Python.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "basisvoting/views.hpp"
+
+namespace basisvoting {
+
+enum class Family { automatic, fourier, cosine, tprs, matern, matrix };
+enum class Adjust { joint, residualize };
+enum class Orthonormalize { automatic, always, never };
+enum class Candidates { drop_one, projection };
+enum class Kernel { gaussian, epanechnikov, triangular, biweight };
+enum class BandwidthRule { automatic, silverman, fixed };
+
+struct BasisOptions {
+  Family family = Family::automatic;
+  /// Number of functions, the constant included; 0 chooses from the data.
+  Index d = 0;
+  /// The coordinates are (longitude, latitude) in degrees.
+  bool geographic = false;
+  /// Fourier and cosine: the domain's corners, one value per axis; empty takes them from the data.
+  std::vector<double> lower, upper;
+  /// Matern: the range in the coordinates' unit (km if geographic); 0 is a fifth of the extent.
+  double range = 0;
+  /// Matern: the smoothness.
+  double smoothness = 1.5;
+  /// Family::matrix: the functions, one per column.
+  MatrixView matrix;
+};
+
+struct DesignOptions {
+  BasisOptions basis;
+  MatrixView covariates;
+  /// Observation weights, proportional to the inverse of the noise variance.
+  VectorView weights;
+  bool intercept = true;
+  Adjust adjust = Adjust::joint;
+  /// `automatic` orthonormalises a named family that is far from orthogonal over the sample.
+  Orthonormalize orthonormalize = Orthonormalize::automatic;
+};
+
+struct VoteOptions {
+  Candidates candidates = Candidates::drop_one;
+  Kernel kernel = Kernel::gaussian;
+  BandwidthRule bandwidth_rule = BandwidthRule::automatic;
+  /// BandwidthRule::fixed: the kernel's h, in units of the effect.
+  double bandwidth = 0;
+  double level = 0.95;
+};
+
+struct Execution {
+  /// 0 follows the host's OpenMP setting.
+  int threads = 0;
+  /// Polled from the calling thread during long calls; true makes the call throw Interrupted.
+  std::function<bool()> interrupted;
+};
+
+}  // namespace basisvoting

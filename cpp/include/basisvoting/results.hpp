@@ -1,0 +1,100 @@
+// What the C++ interface returns.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "basisvoting/options.hpp"
+
+namespace basisvoting {
+
+enum class Verdict { clear, diffuse, contested, weak };
+
+/// Why one replicate of a batch has no estimate.
+enum class Failure { none, not_finite, constant_exposure, explained_exposure, out_of_range };
+
+/// Something that the library did or found and that the caller should know.
+struct Note {
+  enum class Topic { basis, conditioning, covariates, weights };
+  Topic topic = Topic::basis;
+  /// True when it casts doubt on the result.
+  bool warning = false;
+  std::string message;
+};
+
+/// A group of candidates that agree.
+struct Bloc {
+  double location = 0;
+  double se = 0;
+  /// Its part of the voters, between 0 and 1.
+  double share = 0;
+  Index size = 0;
+};
+
+/// The estimate and how far to trust it.
+struct Estimate {
+  double beta = 0;
+  double se = 0;
+  double ci_low = 0;
+  double ci_high = 0;
+  double pvalue = 0;
+  /// The kernel's h; where each vote has its own, their median.
+  double bandwidth = 0;
+  Verdict verdict = Verdict::weak;
+  /// The family that was used; never Family::automatic.
+  Family family = Family::matrix;
+  Index d = 0;
+  Index voter_count = 0;
+  bool orthonormalized = false;
+  /// Anything but Failure::none makes the numbers above NaN. Only batches return it.
+  Failure failure = Failure::none;
+};
+
+/// An estimate with the vote behind it. Vectors other than `modes` and `notes` have length d.
+struct Fit : Estimate {
+  Index n = 0;
+  /// NaN for a function on which the exposure's coefficient is zero; such a one never votes.
+  std::vector<double> candidates;
+  std::vector<std::uint8_t> voters;
+  /// The vote's density is the sum of vote_weights * K((t - candidates) / vote_widths) over voters.
+  std::vector<double> vote_weights;
+  std::vector<double> vote_widths;
+  /// Largest first.
+  std::vector<Bloc> modes;
+  std::vector<Note> notes;
+};
+
+struct Batch {
+  std::vector<Estimate> estimates;
+  std::vector<Note> notes;
+};
+
+/// Estimates for rising d.
+struct Path {
+  std::vector<Estimate> estimates;
+  /// The d from which the estimates agree, or 0 if they do not settle.
+  Index settled_at = 0;
+  std::vector<Note> notes;
+};
+
+/// Basis functions at the sample, column-major, with the constant first.
+struct BasisMatrix {
+  Index rows = 0;
+  Index cols = 0;
+  std::vector<double> values;
+
+  MatrixView view() const { return MatrixView::column_major(values.data(), rows, cols); }
+};
+
+struct Config {
+  std::string version;
+  /// "avx2" or "baseline".
+  std::string instruction_set;
+  std::string eigen_version;
+  std::string compiler;
+  bool openmp = false;
+  int threads = 1;
+};
+
+}  // namespace basisvoting

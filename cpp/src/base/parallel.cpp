@@ -1,0 +1,114 @@
+#include "base/parallel.hpp"
+
+#include <algorithm>
+#include <exception>
+
+#include "basisvoting/errors.hpp"
+
+#ifdef _OPENMP
+#include <omp.h>
+#ifndef _WIN32
+#include <pthread.h>
+#endif
+#endif
+
+namespace basisvoting {
+namespace {
+
+struct ThreadState {
+  ExecutionScope* scope = nullptr;
+  bool owns_scope = false;
+  bool in_team = false;
+};
+thread_local ThreadState current;
+
+#ifdef _OPENMP
+// GNU OpenMP waits for ever on a thread pool that a fork left behind, so children run serially.
+std::atomic<bool> forked{false};
+#ifndef _WIN32
+[[maybe_unused]] const int fork_handler = pthread_atfork(nullptr, nullptr, [] { forked = true; });
+#endif
+#endif
+
+int usable_threads([[maybe_unused]] int requested) {
+#ifdef _OPENMP
+  if (forked || omp_in_parallel()) return 1;
+  // A team that the system cannot start aborts the process.
+  const int most = std::max(8, 2 * omp_get_num_procs());
+  return std::min(requested > 0 ? requested : omp_get_max_threads(), most);
+#else
+  return 1;
+#endif
+}
+
+}  // namespace
+
+ExecutionScope::ExecutionScope(const Execution& execution)
+    : execution_(execution),
+      outer_(current.scope),
+      threads_(usable_threads(execution.threads)),
+      last_poll_(std::chrono::steady_clock::now()) {
+  if (execution.threads < 0) {
+    throw InvalidArgument("threads is negative; give a positive count, or 0 for the default");
+  }
+  current.scope = this;
+  current.owns_scope = true;
+}
+
+ExecutionScope::~ExecutionScope() { current.scope = outer_; }
+
+int thread_count() { return current.scope && !current.in_team ? current.scope->threads_ : 1; }
+
+void poll_interrupt() {
+  ExecutionScope* scope = current.scope;
+  if (!scope || !scope->execution_.interrupted) return;
+  if (current.owns_scope && !scope->stopped_) {
+    const auto now = std::chrono::steady_clock::now();
+    if (now - scope->last_poll_ > std::chrono::milliseconds(100)) {
+      scope->last_poll_ = now;
+      if (scope->execution_.interrupted()) scope->stopped_ = true;
+    }
+  }
+  if (scope->stopped_) throw Interrupted();
+}
+
+void parallel_for(Index tasks, const std::function<void(Index, int)>& body) {
+  const int threads = static_cast<int>(std::min<Index>(thread_count(), tasks));
+  if (threads <= 1) {
+    for (Index task = 0; task < tasks; ++task) {
+      poll_interrupt();
+      body(task, 0);
+    }
+    return;
+  }
+#ifdef _OPENMP
+  ExecutionScope* scope = current.scope;
+  std::atomic<Index> next{0};
+  std::atomic<bool> failed{false};
+  std::exception_ptr error;
+#pragma omp parallel num_threads(threads)
+  {
+    const int worker = omp_get_thread_num();
+    const ThreadState before = current;
+    current = {scope, worker == 0, true};
+    try {
+      for (Index task = next++; task < tasks && !failed; task = next++) {
+        poll_interrupt();
+        body(task, worker);
+      }
+    } catch (...) {
+      if (!failed.exchange(true)) error = std::current_exception();
+    }
+    current = before;
+  }
+  if (error) std::rethrow_exception(error);
+#endif
+}
+
+void parallel_pieces(Index total, Index piece, const std::function<void(Index, Index)>& body) {
+  parallel_for(ceil_div(total, piece), [&](Index task, int) {
+    body(task * piece, std::min(piece, total - task * piece));
+  });
+}
+
+}  // namespace basisvoting

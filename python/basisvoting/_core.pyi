@@ -1,0 +1,115 @@
+"""The compiled core. It raises ValueError, MemoryError or KeyboardInterrupt.
+
+Arrays are aligned float64: vectors contiguous, matrices with any strides. Zero means "choose" for
+d, range and threads.
+"""
+
+from collections.abc import Sequence
+from typing import TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats = NDArray[np.float64]
+# (topic, is a warning, message); the topic is basis, conditioning, covariates or weights.
+_Note = tuple[str, bool, str]
+
+VERDICTS: tuple[str, ...]
+FAMILIES: tuple[str, ...]
+# What went wrong and the cure, by failure code; code 0 is success.
+FAILURES: tuple[str, ...]
+
+class _Fit(TypedDict):
+    beta: float
+    se: float
+    ci_low: float
+    ci_high: float
+    pvalue: float
+    bandwidth: float
+    verdict: int
+    family: int
+    d: int
+    voter_count: int
+    orthonormalized: bool
+    n: int
+    candidates: _Floats
+    voters: NDArray[np.bool_]
+    vote_weights: _Floats
+    vote_widths: _Floats
+    modes: list[tuple[float, float, float, int]]  # location, se, share, size
+    notes: list[_Note]
+
+class _Estimates(TypedDict):
+    beta: _Floats
+    se: _Floats
+    ci_low: _Floats
+    ci_high: _Floats
+    pvalue: _Floats
+    bandwidth: _Floats
+    verdict: NDArray[np.int8]
+    family: NDArray[np.int8]
+    d: NDArray[np.int64]
+    voter_count: NDArray[np.int64]
+    orthonormalized: NDArray[np.bool_]
+    failure: NDArray[np.int8]
+    notes: list[_Note]
+
+class _Config(TypedDict):
+    version: str
+    instruction_set: str
+    eigen_version: str
+    compiler: str
+    openmp: bool
+    threads: int
+
+class BasisOptions:
+    def __init__(
+        self,
+        *,
+        family: str,
+        d: int = 0,
+        geographic: bool = False,
+        lower: Sequence[float] = (),
+        upper: Sequence[float] = (),
+        range: float = 0.0,
+        smoothness: float = 1.5,
+    ) -> None: ...
+
+class VoteOptions:
+    def __init__(
+        self, *, candidates: str, kernel: str, bandwidth_rule: str, bandwidth: float, level: float
+    ) -> None: ...
+
+class Design:
+    def __init__(
+        self,
+        *,
+        coords: _Floats | None,
+        basis: BasisOptions,
+        matrix: _Floats | None,
+        covariates: _Floats | None,
+        weights: _Floats | None,
+        intercept: bool,
+        adjust: str,
+        orthonormalize: str,
+        threads: int,
+    ) -> None: ...
+    def estimate(self, y: _Floats, x: _Floats, options: VoteOptions, threads: int) -> _Fit: ...
+    def estimate_many(
+        self, y: _Floats, x: _Floats, options: VoteOptions, threads: int
+    ) -> _Estimates: ...
+    def path(
+        self, y: _Floats, x: _Floats, ds: Sequence[int], options: VoteOptions, threads: int
+    ) -> tuple[_Estimates, int]: ...
+
+def mode(values: _Floats, bandwidth: float, kernel: str, weights: _Floats | None) -> float: ...
+def evaluate_basis(coords: _Floats, options: BasisOptions, threads: int) -> _Floats: ...
+def graph_basis(
+    n: int,
+    first: NDArray[np.int64],
+    second: NDArray[np.int64],
+    weights: _Floats,
+    d: int,
+    threads: int,
+) -> _Floats: ...
+def config() -> _Config: ...
