@@ -55,7 +55,11 @@ struct Anchor {
 struct Tally {
   double beta = 0;
   double se = 0;
+  /// The interval's ends, with lower.centre <= beta <= upper.centre.
   Anchor lower, upper;
+  /// A distance that adds to `se` in quadrature: to a rival bloc, or from a plain estimate to the
+  /// automatic one. Unequal variances leave it as it is.
+  double doubt = 0;
   double bandwidth = 0;
   Verdict verdict = Verdict::weak;
   Index voter_count = 0;
