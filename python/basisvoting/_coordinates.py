@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
+import sys
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ def as_positions(column: Column, geographic: bool) -> Floats:
     array = as_array(_without_calendar(column.values), column.label)
     if array.dtype.kind == "O" and array.ndim == 1:
         first = next((item for item in array if not is_missing(item)), None)
-        if hasattr(first, "geom_type"):
+        if type(first).__module__.startswith("shapely"):
             return _centroids(array, getattr(column.values, "crs", None), geographic)
         if isinstance(first, (datetime.date, datetime.timedelta)):
             array = _as_times(array, first, column.label)
@@ -104,9 +105,9 @@ def _days(times: NDArray[Any]) -> Floats:
 
 
 def _centroids(shapes: NDArray[Any], crs: Any, geographic: bool) -> Floats:
-    import shapely  # Present, since the caller holds its objects.
+    shapely: Any = sys.modules["shapely"]  # Loaded, since the caller holds its objects.
 
-    shapes = np.where(shapely.is_geometry(shapes), shapes, None)  # type: ignore[call-overload]
+    shapes = np.where(shapely.is_geometry(shapes), shapes, None)
     if geographic:
         if crs is not None:
             degrees = math.degrees(crs.axis_info[0].unit_conversion_factor)

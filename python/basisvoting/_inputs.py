@@ -38,8 +38,10 @@ class Layout:
 
     def owned(self) -> Layout:
         """The same, out of reach of later changes to the caller's arrays."""
-        shared = {name: a for name, a in self.arrays().items() if not a.flags.owndata}
-        return replace(self, **{name: np.copy(array) for name, array in shared.items()})
+        copies: dict[str, Any] = {
+            name: np.copy(array) for name, array in self.arrays().items() if not array.flags.owndata
+        }
+        return replace(self, **copies)
 
     def subset(self, keep: NDArray[np.bool_]) -> Layout:
         """`keep` runs over the caller's rows, and leaves out at least those already dropped."""
@@ -111,11 +113,9 @@ def read_layout(
         blocks = [rows.add(column, as_matrix(column.values, column.label)) for column in found]
         layout.matrix = _side_by_side(blocks, "basis")
     elif coords is not None or has_geometry(data):
-        found, layout.geographic = read_coordinates(
-            data if coords is None else coords, data, layout.geographic
+        layout.coords, layout.geographic = _read_points(
+            data if coords is None else coords, data, layout.geographic, rows
         )
-        blocks = [rows.add(column, as_positions(column, layout.geographic)) for column in found]
-        layout.coords = _side_by_side(blocks, "coords")
     if weights is not None:
         layout.weights = _read_weights(weights, data, rows)
     terms = [] if covariates is None else _read_covariates(covariates, data, rows)
@@ -128,6 +128,23 @@ def read_layout(
         check_coordinates(layout.coords, layout.geographic)
     layout.covariates, layout.notes = _expand(terms, intercept)
     return layout
+
+
+def read_locations(coords: Any, geographic: bool) -> tuple[Floats, bool]:
+    """Coordinates on their own, of which none may be missing."""
+    rows = Rows()
+    points, geographic = _read_points(coords, None, flag(geographic, "geographic"), rows)
+    if np.isnan(points.min()):
+        lacking = np.isnan(points).any(axis=1).sum()
+        raise ValueError(f"coords is missing in {lacking} of {rows.count} rows; leave them out.")
+    check_coordinates(points, geographic)
+    return points, geographic
+
+
+def _read_points(coords: Any, data: Any, geographic: bool, rows: Rows) -> tuple[Floats, bool]:
+    found, geographic = read_coordinates(coords, data, geographic)
+    blocks = [rows.add(column, as_positions(column, geographic)) for column in found]
+    return _side_by_side(blocks, "coords"), geographic
 
 
 def _side_by_side(blocks: list[Any], argument: str) -> Floats:

@@ -23,7 +23,7 @@ class Rows:
     def expect(self, label: str, count: int, index: Any) -> None:
         if self.count < 0:
             if count == 0:
-                raise ValueError(f"{label} is empty; pass at least a few dozen observations.")
+                raise ValueError(f"{label} is empty; pass one value per observation.")
             self.count, self._first = count, label
         elif count != self.count:
             raise ValueError(
@@ -53,7 +53,8 @@ class Rows:
                     f"position {infinite[0]}. Replace or remove those values; for the log of a "
                     "zero count, add a small constant before taking the log."
                 )
-            self._gaps[label] = self._gaps.get(label, False) | np.isnan(table).any(axis=1)
+            gaps = np.asarray(np.isnan(table).any(axis=1))
+            self._gaps[label] = gaps | self._gaps.get(label, False)
         return array
 
     def complete(self, missing: str) -> NDArray[np.bool_] | None:

@@ -27,7 +27,7 @@ class Column(NamedTuple):
 
 
 def library(value: object) -> str:
-    """The library that defines the class of `value` or one of its bases, if it is one for tables."""
+    """The table library, if any, that defines the class of `value` or one of its bases."""
     for cls in type(value).__mro__:
         package = cls.__module__.partition(".")[0]
         if package in ("pandas", "polars", "pyarrow"):

@@ -1,0 +1,84 @@
+"""Basis functions at the sample, and families with settings.
+
+Each function returns an (n, d) array with the constant first and smoother functions before rougher.
+Either such an array or a configured family can be passed as `basis=`.
+"""
+
+import typing as _typing
+
+from . import _adjacency, _core, _families, _inputs, _options
+from ._families import Cosine, Fourier, Matern
+from ._numbers import Floats as _Floats
+
+__all__ = ["Cosine", "Fourier", "Matern", "cosine", "fourier", "graph", "matern", "tprs"]
+
+
+def fourier(
+    coords: _typing.Any,
+    d: int,
+    *,
+    bounds: _typing.Any = None,
+    geographic: bool = False,
+    threads: int | None = None,
+) -> _Floats:
+    """Products of sines and cosines along the axes; see `Fourier` for `bounds`."""
+    return _evaluate(coords, d, Fourier(bounds), geographic, threads)
+
+
+def cosine(
+    coords: _typing.Any,
+    d: int,
+    *,
+    bounds: _typing.Any = None,
+    geographic: bool = False,
+    threads: int | None = None,
+) -> _Floats:
+    """Products of cosines along the axes (the DCT-II on a grid); see `Cosine` for `bounds`."""
+    return _evaluate(coords, d, Cosine(bounds), geographic, threads)
+
+
+def tprs(
+    coords: _typing.Any, d: int, *, geographic: bool = False, threads: int | None = None
+) -> _Floats:
+    """Thin-plate regression splines, orthogonal over the sample."""
+    return _evaluate(coords, d, "tprs", geographic, threads)
+
+
+def matern(
+    coords: _typing.Any,
+    d: int,
+    *,
+    range: float | None = None,
+    smoothness: float = 1.5,
+    geographic: bool = False,
+    threads: int | None = None,
+) -> _Floats:
+    """Eigenvectors of a Matérn correlation matrix; see `Matern` for the settings."""
+    return _evaluate(coords, d, Matern(range, smoothness), geographic, threads)
+
+
+def graph(adjacency: _typing.Any, d: int, *, threads: int | None = None) -> _Floats:
+    """The smoothest eigenvectors of the graph Laplacian, for areas without coordinates.
+
+    `adjacency` is a dense or SciPy sparse matrix A, or a libpysal W or Graph, in the order of the
+    data's rows. The graph is (A + A') / 2 without its diagonal, and may have islands.
+    """
+    return _core.graph_basis(
+        *_adjacency.read_links(adjacency),
+        _options.count(d, "d"),
+        _options.optional_count(threads, "threads"),
+    )
+
+
+def _evaluate(
+    coords: _typing.Any, d: int, family: object, geographic: bool, threads: int | None
+) -> _Floats:
+    size = _options.count(d, "d")
+    points, geographic = _inputs.read_locations(coords, geographic)
+    keywords = _families.fit_to_axes(_families.split_basis(family)[0], points.shape[1])
+    options = _core.BasisOptions(d=size, geographic=geographic, **keywords)
+    return _core.evaluate_basis(points, options, _options.optional_count(threads, "threads"))
+
+
+def __dir__() -> list[str]:
+    return __all__
