@@ -1,0 +1,71 @@
+// A group of votes that agree within the noise, and the tests of whether that is more than chance.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+
+#include "vote/electorate.hpp"
+#include "vote/kernels.hpp"
+
+namespace basisvoting::vote {
+
+/// A member's residual is within this many of the noise's standard deviations.
+constexpr double kWindow = 3;
+
+/// floor(log2(value)) for a positive value, several times faster than std::ilogb.
+inline int binary_exponent(double value) {
+  std::uint64_t bits;
+  std::memcpy(&bits, &value, sizeof bits);
+  return static_cast<int>(bits >> 52 & 0x7ff) - 1023;
+}
+
+struct Cluster {
+  double centre = 0;
+  /// The noise variance that decides membership.
+  double variance = 0;
+  /// The sum of the members' a^2; infinite until it is known.
+  double information = 0;
+  Index size = 0;
+  /// The variance that the members' own residuals show.
+  double own_variance = 0;
+
+  /// A precise vote gets room for the error of the centre too.
+  Window window() const { return {centre, kWindow * kWindow * variance, 1 / information}; }
+  /// Fills `marks` with 1 for each vote that the cluster holds and 0 for the others.
+  const double* mark(Votes votes, Doubles& marks) const;
+  double se() const;
+};
+
+/// Moves from `start` until the centre is the weighted mean of the votes that it holds.
+Cluster settle(Votes votes, double start, const Noise& noise);
+
+/// The same with the noise variance taken from the members, starting at `variance`.
+Cluster settle_freely(Votes votes, double start, double variance, const Noise& noise);
+
+/// How a cluster stands out. Votes count by precision, so vague ones that fit anywhere do not.
+struct Profile {
+  /// The number of equally precise votes that the members amount to.
+  double effective_size = 0;
+  /// The noise variance that the precise members show.
+  double precise_variance = 0;
+  /// Over the members' weight: that of the votes one to two windows away, that of those one to four
+  /// windows away, and that of all the other votes.
+  double ring = 0, nearby = 0, outsiders = 0;
+  /// Chi-square on 2 degrees of freedom for being more lopsided or flatter than a normal sample.
+  double misshape = 0;
+  /// The log likelihood ratio against votes spread evenly over the neighbourhood.
+  double evidence = 0;
+  /// The share of voters more than four windows away.
+  double remote = 0;
+};
+
+Profile profile(Votes votes, const Cluster& cluster, Doubles& scratch);
+
+/// The log likelihood ratio for `inside` votes in a window, given those in `shells` around it, each
+/// of which reaches `growth` times as far as the last.
+double crowding(double inside, const double* shells, int shell_count, double growth);
+
+/// The evidence that the best of all the places tried must show.
+double evidence_needed(Index voter_count);
+
+}  // namespace basisvoting::vote

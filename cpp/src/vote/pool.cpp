@@ -1,0 +1,74 @@
+#include "vote/pool.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "vote/kernels.hpp"
+
+namespace basisvoting::vote {
+namespace {
+
+double dot(const double* u, const double* v, Index count) {
+  return std::inner_product(u, u + count, v, 0.0);
+}
+
+}  // namespace
+
+// Generalised least squares by conjugate gradients on the members' correlations. Every iterate is
+// an unbiased weighting, so a fixed few steps are safe, and keep the result smooth in the data.
+void Pool::decorrelate(const Ballot& ballot, Electorate& electorate, const double* marks) {
+  constexpr int kSteps = 10;
+  const Votes votes = electorate.votes();
+  const Index m = votes.count;
+  double *weights = weights_.data(), *residual = room(residual_, m);
+  double *direction = room(direction_, m), *product = room(product_, m);
+  for (Index j = 0; j < m; ++j) {
+    weights[j] = 0;
+    direction[j] = residual[j] = marks[j] * votes.a[j];
+  }
+  double norm = dot(residual, residual, m);
+  const double enough = 1e-20 * norm;
+  for (int step = 0; step < kSteps && norm > enough; ++step) {
+    electorate.correlate(ballot, direction, product);
+    const double curvature = dot(direction, product, m);
+    if (!(curvature > 0)) {
+      if (step == 0) std::copy_n(direction, m, weights);
+      break;
+    }
+    const double length = norm / curvature;
+    for (Index j = 0; j < m; ++j) {
+      weights[j] += length * direction[j];
+      residual[j] -= marks[j] * length * product[j];
+    }
+    const double previous = norm;
+    norm = dot(residual, residual, m);
+    for (Index j = 0; j < m; ++j) direction[j] = residual[j] + norm / previous * direction[j];
+  }
+}
+
+Pool::Result Pool::combine(const Ballot& ballot, Electorate& electorate, const Cluster& bloc,
+                           Kernel kernel) {
+  const Votes votes = electorate.votes();
+  const Index m = votes.count;
+  const double* marks = bloc.mark(votes, marks_);
+  double* weights = room(weights_, m);
+  if (ballot.covariance != nullptr) {
+    // A taper would undo the cancellation between correlated votes.
+    decorrelate(ballot, electorate, marks);
+  } else {
+    const double width = kTaper * canonical_width(kernel) * std::sqrt(bloc.variance);
+    kernels().weigh(kernel, votes.a, votes.b, m, bloc.centre, width, weights);
+    for (Index j = 0; j < m; ++j) weights[j] *= votes.a[j] * marks[j];
+  }
+  const double scale = 1 / dot(weights, votes.a, m);
+  for (Index j = 0; j < m; ++j) weights[j] *= scale;
+
+  double unit_variance = dot(weights, weights, m);
+  if (ballot.covariance != nullptr) {
+    electorate.correlate(ballot, weights, product_.data());
+    unit_variance = std::max(dot(weights, product_.data(), m), 1e-12 * unit_variance);
+  }
+  return {dot(weights, votes.b, m), unit_variance, weights};
+}
+
+}  // namespace basisvoting::vote

@@ -1,0 +1,29 @@
+// The best linear estimate from the members of one bloc.
+#pragma once
+
+#include "vote/cluster.hpp"
+
+namespace basisvoting::vote {
+
+class Pool {
+ public:
+  struct Result {
+    double beta = 0;
+    /// The variance of beta under noise of unit variance.
+    double unit_variance = 0;
+    /// Per voter: beta is the sum of influence * b. Valid until the next call.
+    const double* influence = nullptr;
+  };
+
+  /// The Gaussian kernel's bandwidth on a member, in standard errors; it costs 1% in error.
+  static constexpr double kTaper = 3;
+
+  Result combine(const Ballot& ballot, Electorate& electorate, const Cluster& bloc, Kernel kernel);
+
+ private:
+  void decorrelate(const Ballot& ballot, Electorate& electorate, const double* marks);
+
+  Doubles marks_, weights_, residual_, direction_, product_;
+};
+
+}  // namespace basisvoting::vote
