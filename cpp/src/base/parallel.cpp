@@ -106,9 +106,8 @@ void parallel_for(Index tasks, const std::function<void(Index, int)>& body) {
 }
 
 void parallel_pieces(Index total, Index piece, const std::function<void(Index, Index)>& body) {
-  parallel_for(ceil_div(total, piece), [&](Index task, int) {
-    body(task * piece, std::min(piece, total - task * piece));
-  });
+  parallel_for(ceil_div(total, piece),
+               [&](Index task, int) { body(task * piece, std::min(piece, total - task * piece)); });
 }
 
 }  // namespace basisvoting

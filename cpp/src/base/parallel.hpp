@@ -1,9 +1,11 @@
 // The one place that starts threads, and the polling that lets a caller stop a long call.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <functional>
+#include <vector>
 
 #include "basisvoting/options.hpp"
 
@@ -40,6 +42,16 @@ void parallel_for(Index tasks, const std::function<void(Index task, int worker)>
 
 /// Runs body(begin, size) over [0, total) in pieces of `piece`.
 void parallel_pieces(Index total, Index piece, const std::function<void(Index, Index)>& body);
+
+/// std::sort of a vector that may be long enough for a caller to want it stopped.
+template <class T, class Less>
+void interruptible_sort(std::vector<T>& values, Less less) {
+  unsigned comparisons = 0;
+  std::sort(values.begin(), values.end(), [&](const T& a, const T& b) {
+    if (++comparisons % (1u << 20) == 0) poll_interrupt();
+    return less(a, b);
+  });
+}
 
 inline Index ceil_div(Index a, Index b) { return (a + b - 1) / b; }
 

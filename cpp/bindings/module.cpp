@@ -1,0 +1,46 @@
+#include "convert.hpp"
+
+namespace basisvoting::bindings {
+namespace {
+
+template <class Enum, class Describe>
+py::tuple describe_all(Enum last, Describe describe) {
+  py::list texts;
+  for (int code = 0; code <= static_cast<int>(last); ++code) {
+    texts.append(describe(static_cast<Enum>(code)));
+  }
+  return py::tuple(texts);
+}
+
+py::dict config_dict() {
+  using namespace py::literals;
+  const Config now = config();
+  return py::dict("version"_a = now.version, "instruction_set"_a = now.instruction_set,
+                  "eigen_version"_a = now.eigen_version, "compiler"_a = now.compiler,
+                  "openmp"_a = now.openmp, "threads"_a = now.threads);
+}
+
+void register_all(py::module_& module) {
+  py::register_local_exception_translator([](std::exception_ptr error) {
+    try {
+      if (error) std::rethrow_exception(error);
+    } catch (const TooLarge& too_large) {
+      PyErr_SetString(PyExc_MemoryError, too_large.what());
+    }
+  });
+  module.attr("VERDICTS") = describe_all(Verdict::weak, [](Verdict v) { return name(v); });
+  module.attr("FAMILIES") = describe_all(Family::matrix, [](Family f) { return name(f); });
+  module.attr("FAILURES") = describe_all(Failure::out_of_range, explain);
+  module.def("config", config_dict);
+  register_options(module);
+  register_design(module);
+  register_basis(module);
+  register_mode(module);
+}
+
+}  // namespace
+}  // namespace basisvoting::bindings
+
+PYBIND11_MODULE(_core, module, pybind11::mod_gil_not_used()) {
+  basisvoting::bindings::register_all(module);
+}

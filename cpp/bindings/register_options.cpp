@@ -1,0 +1,34 @@
+#include "convert.hpp"
+
+namespace basisvoting::bindings {
+
+void register_options(py::module_& module) {
+  using namespace py::literals;
+  py::class_<BasisOptions>(module, "BasisOptions")
+      .def(py::init([](const std::string& family, Index d, bool geographic,
+                       std::vector<double> lower, std::vector<double> upper, double range,
+                       double smoothness) {
+             return BasisOptions{parse<Family>(family, {"automatic", "fourier", "cosine", "tprs",
+                                                        "matern", "matrix"}),
+                                 d,
+                                 geographic,
+                                 std::move(lower),
+                                 std::move(upper),
+                                 range,
+                                 smoothness,
+                                 {}};
+           }),
+           py::kw_only(), "family"_a, "d"_a = 0, "geographic"_a = false, "lower"_a = py::tuple(),
+           "upper"_a = py::tuple(), "range"_a = 0.0, "smoothness"_a = BasisOptions().smoothness);
+
+  py::class_<VoteOptions>(module, "VoteOptions")
+      .def(py::init([](const std::string& candidates, const std::string& kernel,
+                       const std::string& rule, double bandwidth, double level) {
+             return VoteOptions{
+                 parse<Candidates>(candidates, {"drop_one", "projection"}), parse_kernel(kernel),
+                 parse<BandwidthRule>(rule, {"automatic", "silverman", "fixed"}), bandwidth, level};
+           }),
+           py::kw_only(), "candidates"_a, "kernel"_a, "bandwidth_rule"_a, "bandwidth"_a, "level"_a);
+}
+
+}  // namespace basisvoting::bindings

@@ -1,0 +1,59 @@
+#include "base/memory.hpp"
+
+#include <algorithm>
+#include <cstdio>
+#include <fstream>
+
+#include "basisvoting/errors.hpp"
+
+#ifdef _WIN32
+#define NOMINMAX
+#include <windows.h>
+#else
+#include <sys/resource.h>
+#include <unistd.h>
+#endif
+
+namespace basisvoting {
+namespace {
+
+double usable_bytes() {
+#ifdef _WIN32
+  MEMORYSTATUSEX status;
+  status.dwLength = sizeof status;
+  GlobalMemoryStatusEx(&status);
+  return static_cast<double>(status.ullTotalPhys);
+#else
+  double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
+  rlimit address_space;
+  if (getrlimit(RLIMIT_AS, &address_space) == 0) {
+    bytes = std::min(bytes, static_cast<double>(address_space.rlim_cur));
+  }
+  for (const char* container_limit :
+       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
+    double limit = 0;
+    if (std::ifstream(container_limit) >> limit && limit > 0) bytes = std::min(bytes, limit);
+  }
+  return bytes;
+#endif
+}
+
+std::string gigabytes(double bytes) {
+  char text[64];
+  std::snprintf(text, sizeof text, "%.1f GB", bytes / 1e9);
+  return text;
+}
+
+}  // namespace
+
+void require_memory(double doubles, const std::string& what, const std::string& cure) {
+  const double bytes = doubles * sizeof(double);
+  if (bytes < 1e8) return;  // Asking the system would cost more than such a request.
+  const double usable = usable_bytes();
+  if (bytes <= usable) return;
+  throw TooLarge(what + " needs about " + gigabytes(bytes) + " of memory, but " +
+                 gigabytes(usable) + " is the most available; " + cure);
+}
+
+}  // namespace basisvoting

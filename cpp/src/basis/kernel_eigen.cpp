@@ -1,0 +1,118 @@
+#include "basis/kernel_eigen.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/parallel.hpp"
+#include "linalg/leading_eigen.hpp"
+#include "linalg/products.hpp"
+#include "linalg/triangular.hpp"
+
+namespace basisvoting::basis {
+namespace {
+
+using linalg::Op;
+
+/// Gram-Schmidt on `columns`, leaving out those that add nothing (a sphere's tiny patch is flat).
+void orthonormal_polynomials(const Matrix& columns, KernelEigen& result) {
+  const Index count = columns.cols();
+  Matrix fixed = columns, map = Matrix::Identity(count, count);
+  const double least = 1e-7 * columns.col(0).norm();
+  Index kept = 0;
+  for (Index j = 0; j < count; ++j) {
+    for (int pass = 0; pass < 2; ++pass) {
+      for (Index i = 0; i < kept; ++i) {
+        const double along = fixed.col(i).dot(fixed.col(j));
+        fixed.col(j) -= along * fixed.col(i);
+        map.col(j) -= along * map.col(i);
+      }
+    }
+    const double norm = fixed.col(j).norm();
+    if (norm <= least) continue;
+    fixed.col(kept) = fixed.col(j) / norm;
+    map.col(kept++) = map.col(j) / norm;
+  }
+  result.fixed = fixed.leftCols(kept);
+  result.polynomial_map = map.leftCols(kept);
+}
+
+/// Subspace iteration from the kernel's own columns at well-spread points. The eigenvalues fall as
+/// a power, so two products settle the span; more, while they are cheap, settle the single vectors.
+linalg::Eigenpairs iterate(const Matrix& kernel, const Matrix& points, const Matrix& fixed,
+                           Index block, Index count) {
+  constexpr double kAffordableFlops = 3e10;
+  const Index n = kernel.rows();
+  const int products = static_cast<int>(
+      std::clamp(kAffordableFlops / (2 * double(n) * double(n) * double(block)), 2.0, 12.0));
+  Matrix x(n, block), kx(n, block);
+  Index column = 0;
+  for (const Index row : spread_rows(points, block)) x.col(column++) = kernel.col(row);
+
+  for (int step = 1;; ++step) {
+    linalg::orthonormalize(fixed, x, step == products);
+    linalg::multiply(kernel, Op::plain, x, kx);
+    if (step == products) break;
+    // The unwanted eigenvalues lie between 0 and about the last vector's: centre them on 0.
+    const Index tail = 16;
+    const double edge = x.rightCols(tail).cwiseProduct(kx.rightCols(tail)).sum() / tail;
+    x = kx - 0.5 * edge * x;
+  }
+  linalg::Eigenpairs ritz = linalg::ritz_pairs(x, kx, block);
+  kx -= 0.5 * ritz.values[block - 1] * x;  // One more step, for free.
+  linalg::Eigenpairs pairs{ritz.values.head(count),
+                           linalg::product(kx, Op::plain, ritz.vectors.leftCols(count))};
+  linalg::orthonormalize(fixed, pairs.vectors);
+  return pairs;
+}
+
+}  // namespace
+
+Matrix polynomials(const RadialKernel& kernel, const ConstRef& points) {
+  Matrix result = Matrix::Ones(points.rows(), kernel.is_thin_plate() ? 1 + points.cols() : 1);
+  if (kernel.is_thin_plate()) result.rightCols(points.cols()) = points;
+  return result;
+}
+
+Index KernelEigen::count_above_rounding(double margin) const {
+  return (values.array() > margin * rounding).count();
+}
+
+double kernel_eigen_memory(Index points, Index d) {
+  return 2 * double(points) * double(points) + 3 * double(points) * double(d);
+}
+
+KernelEigen kernel_eigen(const RadialKernel& radial, const Matrix& points, const Vector& counts,
+                         Index d) {
+  const Index n = points.rows();
+  const Vector roots = counts.cwiseSqrt();
+  KernelEigen result;
+  orthonormal_polynomials(roots.asDiagonal() * polynomials(radial, points), result);
+  const Index wanted = std::max<Index>(d - result.fixed.cols(), 0);
+  result.vectors.resize(n, 0);
+
+  if (wanted > 0) {
+    Matrix kernel(n, n);
+    radial.fill(points, points, kernel);
+    if (counts.maxCoeff() > 1) {
+      parallel_for(n, [&](Index j, int) { kernel.col(j).array() *= roots[j] * roots.array(); });
+    }
+    result.rounding = kEpsilon * std::sqrt(double(n)) * kernel.col(0).norm();
+    const Index count = std::min(wanted + linalg::kTieMargin, n - result.fixed.cols());
+    const Index block = linalg::iteration_block(n, count);
+    linalg::Eigenpairs pairs =
+        block ? iterate(kernel, points, result.fixed, block, count)
+              : linalg::projected_eigen(std::move(kernel), result.fixed, count);
+
+    Vector generic = Vector::Zero(n);
+    for (Index axis = 0; axis < points.cols(); ++axis) {
+      generic += points.col(axis) * (1.7 / (1 + 1.618 * double(axis)));
+    }
+    linalg::break_ties(pairs, generic.array().exp());
+    result.values = pairs.values.head(wanted);
+    result.vectors = pairs.vectors.leftCols(wanted).array().colwise() / roots.array();
+  }
+  result.fixed.array().colwise() /= roots.array();
+  return result;
+}
+
+}  // namespace basisvoting::basis

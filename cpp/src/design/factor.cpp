@@ -1,0 +1,162 @@
+#include "design/factor.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "base/checks.hpp"
+#include "base/memory.hpp"
+#include "basis/stored.hpp"
+#include "design/rank.hpp"
+#include "linalg/products.hpp"
+#include "linalg/triangular.hpp"
+
+namespace basisvoting::design {
+namespace {
+
+using linalg::Op;
+
+/// Cholesky squares the condition number; up to this trace that costs at most five digits.
+constexpr double kMostTraceForCholesky = 1e5;
+constexpr double kOrthogonal = 1e-12;
+constexpr double kLargestStoredQ = 1 << 23;
+
+}  // namespace
+
+void Factor::check_memory(Index d) {
+  require_memory(4 * double(d) * double(d), text("factoring ", d, " basis functions"),
+                 "lower d; only an unweighted full grid takes any d");
+}
+
+Factor::Factor(basis::ColumnsPtr columns, const Vector& weights, Extent extent)
+    : columns_(std::move(columns)),
+      traits_(columns_->traits),
+      weights_(weights),
+      d_(columns_->d()) {
+  const double root_n = std::sqrt(static_cast<double>(columns_->n()));
+  square_rounding = (64 + root_n) * kEpsilon;
+  coordinate_rounding = 4 * traits_.rounding;
+  if (traits_.orthonormal && weights.size() == 0) {
+    shrink_.setConstant(d_, 1 / root_n);
+    return;
+  }
+  check_memory(d_);
+  Matrix gram = columns_->gram(weights);
+  const double vanishing = traits_.equally_scaled ? 1e-12 * gram(0, 0) : 1e-250;
+  shrink_ = (gram.diagonal().array() > vanishing).select(gram.diagonal().array().rsqrt(), 0);
+  double most_correlated = (shrink_.array() == 0).any();
+  for (Index j = 0; j < d_; ++j) {
+    auto column = gram.col(j).head(j + 1).array();
+    column *= shrink_[j] * shrink_.head(j + 1).array();
+    if (j > 0) most_correlated = std::max(most_correlated, column.head(j).abs().maxCoeff());
+  }
+  if (most_correlated <= kOrthogonal) {
+    square_rounding += 4 * most_correlated;
+    coordinate_rounding += most_correlated;
+    return;
+  }
+
+  columns_are_q_ = false;
+  if (!factor_by_cholesky(std::move(gram), extent)) factor_by_householder();
+  if (!columns_are_q_) {
+    coordinate_rounding *= std::sqrt(traces_[d_ - 1]);
+    square_rounding += coordinate_rounding;
+  }
+}
+
+bool Factor::factor_by_cholesky(Matrix gram, Extent extent) {
+  const Index factored = linalg::cholesky(gram, 1 / kMostTraceForCholesky);
+  if (factored < d_ && extent == Extent::all) return false;
+  r_ = std::move(gram);
+  if (factored < d_) r_.conservativeResize(factored, factored);
+  invert();
+  const auto excess = [&](Index d) { return traces_[d - 1] - static_cast<double>(d); };
+  if (extent == Extent::well_conditioned_part) {
+    d_ = factored;
+    while (inflation(d_) > kMostInflation || excess(d_) > kMostTraceForCholesky) --d_;
+  }
+  if (excess(d_) > kMostTraceForCholesky) return false;
+  square_rounding += 4 * kEpsilon * std::abs(excess(d_));
+  return true;
+}
+
+void Factor::factor_by_householder() {
+  r_.setZero(d_, d_);
+  columns_->for_each_block(weights_, [&](Ref block) {
+    block.array().rowwise() *= shrink_.transpose().array();
+    linalg::absorb_rows(r_, block);
+  });
+  invert();
+  if (!(r_inverse_.colwise().norm().array() <= kMostGrowth).all())
+    independent_ = drop_dependent(r_);
+  const Vector signs = r_.diagonal().cwiseSign();
+  r_.array().colwise() *= signs.array();
+  if (columns_->is_stored() || double(columns_->n()) * double(d_) <= kLargestStoredQ) store_q();
+  invert();
+  for (Index j = 0; j < d_; ++j) {
+    if (!is_independent(j)) r_(j, j) = 0;
+  }
+}
+
+// Going through inverse(R) for each sample would lose as many digits as the condition number has.
+void Factor::store_q() {
+  Matrix q = columns_->to_matrix();
+  for (Index j = 0; j < d_; ++j) q.col(j) *= is_independent(j) ? shrink_[j] : 0;
+  linalg::solve_right(r_, q);
+  Matrix correction =
+      weights_.size() ? linalg::gram(weights_.cwiseSqrt().asDiagonal() * q) : linalg::gram(q);
+  for (Index j = 0; j < d_; ++j) {
+    if (!is_independent(j)) correction(j, j) = 1;
+  }
+  linalg::cholesky(correction, 0);
+  linalg::solve_right(correction, q);
+  const Matrix first = r_;
+  linalg::multiply_upper(correction, Op::plain, first, r_);
+  columns_ = std::make_shared<basis::StoredColumns>(std::move(q));
+  columns_are_q_ = true;
+  shrink_.setOnes();
+}
+
+void Factor::invert() {
+  r_inverse_ = linalg::invert_upper(r_);
+  traces_.resize(r_.cols());
+  double trace = 0;
+  for (Index j = 0; j < r_.cols(); ++j) {
+    if (!is_independent(j)) r_inverse_(j, j) = 0;
+    traces_[j] = trace += r_inverse_.col(j).head(j + 1).squaredNorm();
+  }
+}
+
+Index Factor::rank(Index d) const {
+  if (independent_.empty()) return d;
+  return std::accumulate(independent_.begin(), independent_.begin() + d, Index{0});
+}
+
+double Factor::inflation(Index d) const {
+  return is_orthogonal() ? 1 : traces_[d - 1] / static_cast<double>(std::max<Index>(rank(d), 1));
+}
+
+void Factor::project(const ConstRef& values, Ref out) const {
+  const Index d = out.rows();
+  if (weights_.size() > 0) {
+    columns_->analyse(weights_.asDiagonal() * values, out);
+  } else {
+    columns_->analyse(values, out);
+  }
+  out.array().colwise() *= shrink_.head(d).array();
+  if (columns_are_q_) return;
+  const Matrix sums = out;
+  linalg::multiply_upper(r_inverse_.topLeftCorner(d, d), Op::transposed, sums, out);
+}
+
+void Factor::expand(const ConstRef& coordinates, Ref out) const {
+  const Index d = coordinates.rows();
+  Matrix coefficients = coordinates;
+  if (!columns_are_q_) {
+    linalg::multiply_upper(r_inverse_.topLeftCorner(d, d), Op::plain, coordinates, coefficients);
+  }
+  coefficients.array().colwise() *= shrink_.head(d).array();
+  columns_->synthesise(coefficients, out);
+}
+
+}  // namespace basisvoting::design

@@ -1,0 +1,44 @@
+#include "design/sample.hpp"
+
+#include <cmath>
+
+#include "linalg/kernels.hpp"
+
+namespace basisvoting::design {
+
+Sample reduce(const Controls& controls, Strided y, Strided x, Ref out) {
+  double *xs = out.col(0).data(), *ys = out.col(1).data();
+  Sample sample;
+  const auto fail = [&](Failure failure) {
+    out.setZero();
+    sample.failure = failure;
+    return sample;
+  };
+  sample.x = controls.standardize(x.data, x.stride, xs);
+  sample.y = controls.standardize(y.data, y.stride, ys);
+  if (!sample.x.finite || !sample.y.finite) return fail(Failure::not_finite);
+
+  double xx = controls.inner(xs, xs);
+  const double mean = controls.intercept ? 0 : controls.mean(xs);
+  const double varying = xx - mean * mean * static_cast<double>(controls.n);
+  if (controls.is_exhausted(xx, xx) || varying < 64 * kEpsilon * xx) {
+    return fail(Failure::constant_exposure);
+  }
+  if (controls.covariates.cols() > controls.covariates_hold_constant) {
+    const double before = xx;
+    controls.regress_out(out);
+    xx = controls.inner(xs, xs);
+    if (controls.is_exhausted(before, xx)) return fail(Failure::explained_exposure);
+  }
+
+  sample.slope = controls.inner(xs, ys) / xx;
+  linalg::kernels().axpy(controls.n, -sample.slope, xs, ys);
+  const double xy = controls.inner(xs, ys), yy = controls.inner(ys, ys);
+  sample.products << xx, xy, xy, yy;
+  sample.rounding << 4 * kEpsilon, 4 * kEpsilon * (1 + std::abs(sample.slope));
+  sample.normalizer =
+      (Eigen::Array2d(xx, yy) + static_cast<double>(controls.n) * sample.rounding.square()).rsqrt();
+  return sample;
+}
+
+}  // namespace basisvoting::design

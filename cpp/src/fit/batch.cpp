@@ -1,0 +1,173 @@
+#include "fit/batch.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+#include "base/checks.hpp"
+#include "base/memory.hpp"
+#include "base/parallel.hpp"
+#include "fit/count.hpp"
+#include "fit/dimension.hpp"
+
+namespace basisvoting::fit {
+namespace {
+
+/// Beyond this many observations the threads share each replicate, to keep memory flat.
+constexpr Index kLargestPerThread = 1 << 20;
+
+struct Round {
+  const detail::Plan& plan;
+  const design::Model& model;
+  detail::Attempt attempt;
+  MatrixView y, x;
+  const VoteOptions& options;
+  Fit* detail;
+  std::vector<Estimate>& estimates;
+  std::vector<char>& settled;
+};
+
+Estimate failed(Estimate estimate, Failure failure) {
+  estimate.beta = estimate.se = estimate.ci_low = estimate.ci_high = estimate.pvalue =
+      estimate.bandwidth = std::numeric_limits<double>::quiet_NaN();
+  estimate.verdict = Verdict::weak;
+  estimate.failure = failure;
+  return estimate;
+}
+
+/// One thread's storage for a group of replicates, which share each matrix product.
+class Worker {
+ public:
+  void run(const Round& round, const Index* replicates, Index size) {
+    const design::Model& model = round.model;
+    const Index n = model.controls().n;
+    const Index most = round.attempt.chooses_d ? round.plan.most_d(model) : model.factor().d();
+    columns_.resize(n, 2 * size);
+    samples_.resize(size);
+    counts_.resize(size);
+    for (Index k = 0; k < size; ++k) {
+      const auto row = [&](const MatrixView& view) {
+        const Index index = view.rows == 1 ? 0 : replicates[k];
+        return design::Strided{view.data + index * view.row_stride, view.col_stride};
+      };
+      samples_[k] = design::reduce(model.controls(), row(round.y), row(round.x), pair(columns_, k));
+    }
+    z_.resize(most, 2 * size);
+    model.factor().project(columns_, z_);
+
+    checked_.clear();
+    for (Index k = 0; k < size; ++k) {
+      poll_interrupt();
+      const Index replicate = replicates[k];
+      if (samples_[k].failure != Failure::none) {
+        round.estimates[replicate].family = model.family();
+        round.estimates[replicate] = failed(round.estimates[replicate], samples_[k].failure);
+        round.settled[replicate] = true;
+        continue;
+      }
+      const Index d = round.attempt.chooses_d
+                          ? choose_d(samples_[k], pair(z_, k), model.controls().counted,
+                                     round.plan.least_d(model), most)
+                          : most;
+      if (!frame_ || frame_->d() != d) frame_ = model.frame(d, round.options.candidates);
+      Count& count = counts_[k];
+      count.hold(model, frame_, samples_[k], pair(z_, k), round.options, round.detail, counter_);
+      if (!count.found_sharp_bloc() && !round.attempt.is_fallback) continue;
+      if (count.needs_variance_check()) {
+        checked_.push_back(k);
+      } else {
+        record(round, replicate, count, 1);
+      }
+    }
+    check_variances(round, replicates);
+  }
+
+ private:
+  static Ref pair(Matrix& matrix, Index k) { return matrix.middleCols(2 * k, 2); }
+
+  void check_variances(const Round& round, const Index* replicates) {
+    const auto size = static_cast<Index>(checked_.size());
+    if (size == 0) return;
+    Index d = 0;
+    for (const Index k : checked_) d = std::max(d, counts_[k].frame().d());
+    coordinates_.resize(d, 2 * size);
+    for (Index i = 0; i < size; ++i) counts_[checked_[i]].check_coordinates(pair(coordinates_, i));
+    fields_.resize(columns_.rows(), columns_.cols());
+    round.model.factor().expand(coordinates_, fields_.leftCols(2 * size));
+    for (Index i = 0; i < size; ++i) {
+      const Index k = checked_[i];
+      record(round, replicates[k], counts_[k],
+             counts_[k].variance_ratio(pair(columns_, k), pair(fields_, i)));
+    }
+  }
+
+  static void record(const Round& round, Index replicate, const Count& count,
+                     double variance_ratio) {
+    const Estimate estimate = count.conclude(variance_ratio, round.options.level);
+    const bool succeeded = estimate.failure == Failure::none;
+    round.estimates[replicate] = succeeded ? estimate : failed(estimate, estimate.failure);
+    round.settled[replicate] = count.found_sharp_bloc();
+    if (round.detail) count.describe(*round.detail);
+  }
+
+  Matrix columns_, z_, coordinates_, fields_;
+  std::vector<design::Sample> samples_;
+  std::vector<Count> counts_;
+  std::vector<Index> checked_;
+  std::shared_ptr<const design::Frame> frame_;
+  vote::Counter counter_;
+};
+
+void run_round(const Round& round, const std::vector<Index>& open) {
+  const Index n = round.model.controls().n, total = static_cast<Index>(open.size());
+  // Separable transforms gain nothing from wide products, and small groups stay in cache.
+  const bool separable = round.plan.is_separable(round.model);
+  const Index group = std::clamp<Index>((Index{1} << 20) / n, 1, separable ? 4 : 48);
+  std::vector<Worker> workers(thread_count());
+  const auto run_group = [&](Index task, int worker) {
+    workers[worker].run(round, &open[task * group], std::min(group, total - task * group));
+  };
+  if (n <= kLargestPerThread) return parallel_for(ceil_div(total, group), run_group);
+  for (Index task = 0; task < total; ++task) run_group(task, 0);
+}
+
+}  // namespace
+
+void merge_notes(std::vector<Note>& notes, const std::vector<Note>& more) {
+  for (const Note& note : more) {
+    const auto same = [&](const Note& other) { return other.message == note.message; };
+    if (std::none_of(notes.begin(), notes.end(), same)) notes.push_back(note);
+  }
+}
+
+Batch run_batch(const detail::Plan& plan, MatrixView y, MatrixView x, const VoteOptions& options,
+                Fit* detail) {
+  require_memory(double(y.rows) * 24, text("the results of ", y.rows, " replicates"),
+                 "pass fewer at a time");
+  Batch batch;
+  batch.estimates.resize(y.rows);
+  std::vector<char> settled(y.rows);
+  std::vector<Index> open(y.rows);
+  std::iota(open.begin(), open.end(), Index{0});
+  for (const detail::Attempt& attempt : plan.attempts()) {
+    if (open.empty()) break;
+    const design::Model* model = plan.model(attempt.family);
+    if (!model) continue;
+    run_round({plan, *model, attempt, y, x, options, detail, batch.estimates, settled}, open);
+    const auto is_settled = [&](Index replicate) { return settled[replicate]; };
+    open.erase(std::remove_if(open.begin(), open.end(), is_settled), open.end());
+  }
+
+  std::set<std::pair<Family, Index>> used;
+  for (const Estimate& estimate : batch.estimates) {
+    if (estimate.failure == Failure::none) used.insert({estimate.family, estimate.d});
+  }
+  for (const auto& [family, d] : used) {
+    const design::Model& model = *plan.model(family);
+    merge_notes(batch.notes, plan.notes(model));
+    merge_notes(batch.notes, model.frame(d, options.candidates)->notes);
+  }
+  return batch;
+}
+
+}  // namespace basisvoting::fit

@@ -1,0 +1,175 @@
+#include "fit/count.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/kernels.hpp"
+
+namespace basisvoting::fit {
+namespace {
+
+constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+
+class FrameCovariance : public vote::Covariance {
+ public:
+  explicit FrameCovariance(const design::Frame& frame) : frame_(frame) {}
+
+  void apply(const double* in, double* out) const override {
+    const Index d = frame_.d();
+    Vector z(d);
+    frame_.to_coordinates(Vector::Map(in, d), z);
+    frame_.fit_covariates(z);
+    frame_.to_coefficients(z, Vector::Map(out, d));
+  }
+
+ private:
+  const design::Frame& frame_;
+};
+
+}  // namespace
+
+vote::Units Count::units() const {
+  const double ratio = sample_->y.scale / sample_->x.scale;
+  return {ratio * sample_->slope, ratio * (sample_->normalizer[0] / sample_->normalizer[1])};
+}
+
+void Count::hold(const design::Model& model, std::shared_ptr<const design::Frame> frame,
+                 const design::Sample& sample, const ConstRef& z, VoteOptions options, bool detail,
+                 vote::Counter& counter) {
+  model_ = &model;
+  frame_ = std::move(frame);
+  sample_ = &sample;
+  const Index d = frame_->d();
+  const Eigen::Array2d& normalizer = sample.normalizer;
+  coordinates_ = z.topRows(d) * normalizer.matrix().asDiagonal();
+  frame_->fit_covariates(coordinates_);
+  coefficients_.resize(d, 2);
+  frame_->to_coefficients(coordinates_, coefficients_);
+
+  const FrameCovariance covariance(*frame_);
+  vote::Ballot ballot;
+  ballot.d = d;
+  ballot.x = ballot.support_x = &coefficients_(0, 0);
+  ballot.y = &coefficients_(0, 1);
+  ballot.variance = ballot.support_variance = frame_->variance.data();
+  ballot.covariance = frame_->has_diagonal_covariance() ? nullptr : &covariance;
+  ballot.eligible = frame_->eligible.data();
+  Vector support;
+  if (frame_->is_projection()) {
+    support.resize(d);
+    frame_->to_least_squares(coordinates_.col(0), support);
+    ballot.support_x = support.data();
+    ballot.support_variance = frame_->least_squares_variance.data();
+  }
+
+  const auto dot = linalg::kernels().dot;
+  const auto residual = [&](Index a, Index b) {
+    return normalizer[a] *
+           (sample.products(a, b) * normalizer[b] - dot(d, z.col(a).data(), &coordinates_(0, b)));
+  };
+  ballot.residual_xx = residual(0, 0);
+  ballot.residual_xy = residual(0, 1);
+  ballot.residual_yy = residual(1, 1);
+  ballot.residual_dof = frame_->residual_dof;
+  const design::Factor& factor = model.factor();
+  const auto divisor = double(ballot.residual_dof > 0 ? ballot.residual_dof : model.controls().n);
+  const auto variance_floor = [&](Index a) {
+    const double size = std::max(1.0, dot(d, &coordinates_(0, a), &coordinates_(0, a)));
+    const double rounding = factor.coordinate_rounding + sample.rounding[a] * normalizer[a];
+    return factor.square_rounding * size / divisor + rounding * rounding;
+  };
+  ballot.x_variance_floor = variance_floor(0);
+  ballot.y_variance_floor = variance_floor(1);
+
+  if (options.bandwidth_rule == BandwidthRule::fixed) {
+    options.bandwidth = std::clamp(options.bandwidth / units().scale, 1e-150, 1e150);
+  }
+  counter.count(ballot, options, detail, tally_);
+}
+
+bool Count::found_sharp_bloc() const {
+  return tally_.verdict == Verdict::clear || tally_.verdict == Verdict::contested;
+}
+
+void Count::check_coordinates(Ref out) const {
+  const Index d = frame_->d();
+  const auto influence = Vector::Map(tally_.influence.data(), d);
+  out.bottomRows(out.rows() - d).setZero();
+  frame_->to_coordinates(influence, out.col(0).head(d));
+  frame_->fit_covariates(out.col(0).head(d));
+  auto confounder = out.col(1).head(d);
+  confounder = coordinates_.col(1) - tally_.beta * coordinates_.col(0);
+  // The winners carry only noise, so they stay in the residual, which at d = n has nothing else.
+  if (frame_->has_identity_map()) confounder = (influence.array() == 0).select(confounder, 0);
+}
+
+double Count::variance_ratio(const ConstRef& columns, Ref fields) const {
+  const design::Controls& controls = model_->controls();
+  const linalg::Kernels& fast = linalg::kernels();
+  const Index n = controls.n;
+  controls.regress_out(fields);
+  fast.axpy(n, -sample_->normalizer[1], columns.col(1).data(), &fields(0, 1));
+  fast.axpy(n, tally_.beta * sample_->normalizer[0], columns.col(0).data(), &fields(0, 1));
+  fields = fields.cwiseAbs2();
+  if (controls.weights.size() > 0) fields.array().colwise() *= controls.weights.array();
+  const double independent = fast.sum(n, &fields(0, 0)) * fast.sum(n, &fields(0, 1)) /
+                             static_cast<double>(controls.counted);
+  if (!(independent > 0)) return 1;
+  const double excess = fast.dot(n, &fields(0, 0), &fields(0, 1)) / independent - 1;
+
+  // Fitting mixes each residual with the others, which dilutes the excess by the share fitted.
+  Index free = frame_->residual_dof;
+  if (frame_->has_identity_map()) {
+    free += (Vector::Map(tally_.influence.data(), frame_->d()).array() != 0).count();
+  }
+  constexpr double kLeastShare = 1.0 / 3;
+  return 1 + std::max(excess, 0.0) / std::max(double(free) / double(controls.counted), kLeastShare);
+}
+
+Estimate Count::conclude(double variance_ratio, double level) const {
+  Estimate estimate;
+  estimate.family = model_->family();
+  estimate.d = frame_->d();
+  estimate.orthonormalized = frame_->orthonormalized;
+  const vote::Units scale = units();
+  const bool representable = std::isfinite(scale.offset) && std::isnormal(scale.scale);
+  if (representable) vote::conclude(tally_, variance_ratio, scale, level, estimate);
+  if (!representable || !std::isfinite(estimate.ci_high - estimate.ci_low)) {
+    estimate.failure = Failure::out_of_range;
+  }
+  return estimate;
+}
+
+void Count::describe(Fit& fit) const {
+  const auto [offset, scale] = units();
+  const Index d = frame_->d();
+  fit.n = model_->controls().n;
+  fit.candidates.resize(d);
+  for (Index j = 0; j < d; ++j) {
+    const double candidate = offset + scale * (coefficients_(j, 1) / coefficients_(j, 0));
+    fit.candidates[j] = std::isfinite(candidate) ? candidate : kNaN;
+  }
+
+  // The constant's candidate needs the means that centring removed.
+  const basis::Traits& traits = model_->factor().traits();
+  if (const Index j = traits.constant; j >= 0 && j < d) {
+    const double length = traits.constant_sign * std::sqrt(static_cast<double>(fit.n));
+    const Eigen::Array2d centred = coefficients_.row(j).transpose().array() / sample_->normalizer;
+    const double x = centred[0] + length * sample_->x.mean;
+    const double y = centred[1] + sample_->slope * centred[0] + length * sample_->y.mean;
+    const double candidate = sample_->y.scale / sample_->x.scale * (y / x);
+    fit.candidates[j] = std::isfinite(candidate) ? candidate : kNaN;
+  }
+
+  fit.voters = tally_.voters;
+  fit.vote_weights = tally_.weights;
+  fit.vote_widths = tally_.widths;
+  for (double& width : fit.vote_widths) width *= scale;
+  fit.modes = tally_.blocs;
+  for (Bloc& bloc : fit.modes) {
+    bloc.location = offset + scale * bloc.location;
+    bloc.se *= scale;
+  }
+}
+
+}  // namespace basisvoting::fit

@@ -1,0 +1,118 @@
+#include "fit/path.hpp"
+
+#include <algorithm>
+
+#include "base/checks.hpp"
+#include "base/parallel.hpp"
+#include "basisvoting/basisvoting.hpp"
+#include "fit/batch.hpp"
+#include "fit/count.hpp"
+
+namespace basisvoting::fit {
+namespace {
+
+/// With several families to try, the path follows the one that a single estimate would use.
+const design::Model& choose_model(const detail::Plan& plan, VectorView y, VectorView x,
+                                  const VoteOptions& options) {
+  const auto& attempts = plan.attempts();
+  if (attempts.front().family == attempts.back().family)
+    return *plan.model(attempts.front().family);
+  const Batch single = run_batch(plan, MatrixView::row_major(y.data, 1, y.size),
+                                 MatrixView::row_major(x.data, 1, x.size), options, nullptr);
+  return *plan.model(single.estimates[0].family);
+}
+
+std::vector<Index> even_spread(Index least, Index most) {
+  constexpr Index kSteps = 20;
+  std::vector<Index> ds;
+  for (Index step = 1; step <= kSteps; ++step) ds.push_back(std::max(least, most * step / kSteps));
+  ds.erase(std::unique(ds.begin(), ds.end()), ds.end());
+  return ds;
+}
+
+void check_ds(const std::vector<Index>& ds, Index most) {
+  for (std::size_t i = 0; i < ds.size(); ++i) {
+    if (ds[i] < 2 || (i > 0 && ds[i] <= ds[i - 1])) {
+      refuse("ds has ", ds[i], " in place ", i, "; give rising values of at least 2");
+    }
+  }
+  if (ds.back() > most) {
+    refuse("ds reaches ", ds.back(), ", but the design has ", most,
+           " functions; build it with a larger d");
+  }
+}
+
+/// The first d from which the last three or more estimates agree: each lies in the interval of the
+/// last, and has the last in its own.
+Index settling_point(const std::vector<Estimate>& estimates) {
+  const auto covers = [](const Estimate& a, const Estimate& b) {
+    return a.ci_low <= b.beta && b.beta <= a.ci_high;
+  };
+  const Estimate& last = estimates.back();
+  const auto stray = std::find_if(estimates.rbegin(), estimates.rend(), [&](const Estimate& e) {
+    return e.verdict == Verdict::weak || !covers(e, last) || !covers(last, e);
+  });
+  return stray - estimates.rbegin() >= 3 ? stray.base()->d : 0;
+}
+
+std::vector<double> variance_ratios(const design::Model& model, const std::vector<Count>& counts,
+                                    const Matrix& columns) {
+  std::vector<Index> checked;
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    if (counts[i].needs_variance_check()) checked.push_back(static_cast<Index>(i));
+  }
+  std::vector<double> ratios(counts.size(), 1);
+  const Index n = columns.rows(), total = static_cast<Index>(checked.size());
+  const Index group = std::clamp<Index>((Index{1} << 21) / n, 1, 16);
+  Matrix fields(n, 2 * std::min(group, total));
+  for (Index first = 0; first < total; first += group) {
+    const Index size = std::min(group, total - first), *members = &checked[first];
+    Matrix coordinates(counts[members[size - 1]].frame().d(), 2 * size);
+    parallel_for(size, [&](Index k, int) {
+      counts[members[k]].check_coordinates(coordinates.middleCols(2 * k, 2));
+    });
+    model.factor().expand(coordinates, fields.leftCols(2 * size));
+    parallel_for(size, [&](Index k, int) {
+      ratios[members[k]] = counts[members[k]].variance_ratio(columns, fields.middleCols(2 * k, 2));
+    });
+  }
+  return ratios;
+}
+
+}  // namespace
+
+Path run_path(const detail::Plan& plan, VectorView y, VectorView x, std::vector<Index> ds,
+              const VoteOptions& options) {
+  Matrix columns(plan.controls().n, 2);
+  const design::Sample sample = design::reduce(plan.controls(), {y.data, 1}, {x.data, 1}, columns);
+  if (sample.failure != Failure::none) refuse(explain(sample.failure));
+  const design::Model& model = choose_model(plan, y, x, options);
+  if (ds.empty()) ds = even_spread(std::min<Index>(10, plan.most_d(model)), plan.most_d(model));
+  check_ds(ds, model.factor().d());
+
+  Matrix z(ds.back(), 2);
+  model.factor().project(columns, z);
+  const auto total = static_cast<Index>(ds.size());
+  std::vector<Count> counts(total);
+  std::vector<vote::Counter> counters(thread_count());
+  parallel_for(total, [&](Index task, int worker) {
+    const Index i = total - 1 - task;  // The slowest first.
+    counts[i].hold(model, model.new_frame(ds[i], options.candidates), sample, z, options, false,
+                   counters[worker]);
+  });
+
+  const std::vector<double> ratios = variance_ratios(model, counts, columns);
+  Path path;
+  for (Index i = 0; i < total; ++i) {
+    path.estimates.push_back(counts[i].conclude(ratios[i], options.level));
+    if (const Failure failure = path.estimates[i].failure; failure != Failure::none) {
+      refuse(explain(failure));
+    }
+  }
+  path.settled_at = settling_point(path.estimates);
+  path.notes = plan.notes(model);
+  merge_notes(path.notes, counts.back().frame().notes);
+  return path;
+}
+
+}  // namespace basisvoting::fit

@@ -1,0 +1,146 @@
+#include "fit/plan.hpp"
+
+#include <algorithm>
+#include <chrono>
+
+#include "base/checks.hpp"
+#include "base/parallel.hpp"
+#include "basis/families.hpp"
+#include "basis/spline.hpp"
+#include "basis/stored.hpp"
+
+namespace basisvoting::detail {
+namespace {
+
+using design::Factor;
+using design::Model;
+
+constexpr Index kFewestChosen = 20;
+constexpr Index kMostTensor = 1000, kMostSpline = 500;
+/// Up to this size a full grid is also tried with all n functions.
+constexpr Index kLargestCompleteGrid = 1 << 21;
+
+}  // namespace
+
+Plan::Plan(MatrixView coords, const DesignOptions& options)
+    : basis_(options.basis), orthonormalize_(options.orthonormalize) {
+  basis::check_options(basis_);
+  basis_.matrix = {};
+  if (orthonormalize_ < Orthonormalize::automatic || orthonormalize_ > Orthonormalize::never) {
+    refuse("orthonormalize names no choice; use automatic, always or never");
+  }
+  if (basis_.d == 1) refuse("d is 1, which leaves no function beside the constant; raise d");
+  if (basis_.family == Family::matrix) {
+    use_matrix(options);
+    return;
+  }
+  if (options.basis.matrix.data) {
+    refuse(
+        "basis has a matrix, but its family is not matrix; set the family, or remove the matrix");
+  }
+
+  locations_ = basis::make_locations(coords, basis_);
+  controls_ = std::make_unique<design::Controls>(locations_->n(), options);
+  basis::check_supported(basis_.d, std::min(locations_->distinct, controls_->counted));
+  if (basis_.family == Family::automatic || basis::is_tensor(basis_.family)) {
+    box_ = std::make_shared<basis::Box>(locations_);
+  }
+  list_attempts();
+  model(attempts_.front().family);
+}
+
+void Plan::use_matrix(const DesignOptions& options) {
+  const MatrixView matrix = options.basis.matrix;
+  check_shape("basis", matrix);
+  if (basis_.d > matrix.cols) {
+    refuse("d is ", basis_.d, ", but basis has ", matrix.cols, " columns; lower d or leave it out");
+  }
+  if (basis_.d == 0) basis_.d = matrix.cols;
+  if (basis_.d > matrix.rows) {
+    refuse("basis has ", basis_.d, " columns but only ", matrix.rows,
+           " rows; give one row per observation, and d of at most that many");
+  }
+  Factor::check_memory(basis_.d);
+  auto columns = basis::user_columns(matrix, basis_.d);
+  controls_ = std::make_unique<design::Controls>(matrix.rows, options);
+  Slot& slot = slots_[static_cast<int>(Family::matrix)];
+  slot.model = std::make_unique<Model>(Family::matrix, std::move(columns), *controls_,
+                                       Factor::Extent::all, orthonormalize_);
+  slot.built = true;
+  attempts_ = {{Family::matrix, false, true}};
+}
+
+void Plan::list_attempts() {
+  const bool automatic = basis_.family == Family::automatic, chooses_d = basis_.d == 0;
+  const std::vector<Family> families =
+      automatic ? std::vector{Family::fourier, Family::cosine} : std::vector{basis_.family};
+  for (const Family family : families) attempts_.push_back({family, chooses_d, !automatic});
+  // When x has power at every frequency, nothing marks the end of its support.
+  if (chooses_d && is_orthogonal_grid()) {
+    for (const Family family : families) attempts_.push_back({family, false, false});
+  }
+  if (automatic) attempts_.push_back({Family::tprs, chooses_d, true});
+}
+
+bool Plan::is_separable(const Model& model) const {
+  return basis::is_tensor(model.family()) && is_full_grid() && box_->axes.size() > 1 &&
+         model.factor().is_orthogonal();
+}
+
+bool Plan::is_orthogonal_grid() const {
+  return is_full_grid() && controls_->weights.size() == 0 && controls_->n <= kLargestCompleteGrid;
+}
+
+Index Plan::default_d(Family family) const {
+  const Index half = std::min(locations_->distinct, controls_->counted) / 2;
+  const Index most = basis::is_tensor(family) ? kMostTensor : kMostSpline;
+  return std::max<Index>(2, std::min(half, most));
+}
+
+std::unique_ptr<const Model> Plan::build(Family family) const {
+  const bool chooses_d = basis_.d == 0;
+  Index d = chooses_d ? default_d(family) : basis_.d;
+  if (!basis::is_tensor(family)) {
+    BasisOptions options = basis_;
+    options.family = family;
+    return std::make_unique<Model>(family,
+                                   basis::spline_columns(*locations_, options, d, chooses_d),
+                                   *controls_, Factor::Extent::all, orthonormalize_);
+  }
+
+  if (chooses_d && is_orthogonal_grid()) d = controls_->n;
+  if (!is_full_grid() || controls_->weights.size() > 0) Factor::check_memory(d);
+  const bool automatic = basis_.family == Family::automatic;
+  auto model = std::make_unique<Model>(
+      family, basis::tensor_columns(box_, family, d), *controls_,
+      automatic ? Factor::Extent::well_conditioned_part : Factor::Extent::all, orthonormalize_);
+  if (model->factor().d() < (chooses_d ? std::min(d, kFewestChosen) : d)) return nullptr;
+  return model;
+}
+
+const Model* Plan::model(Family family) const {
+  Slot& slot = slots_[static_cast<int>(family)];
+  if (!slot.built) {
+    std::unique_lock lock(slot.mutex, std::defer_lock);
+    while (!lock.try_lock_for(std::chrono::milliseconds(50))) poll_interrupt();
+    if (!slot.built) slot.model = build(family);
+    slot.built = true;
+  }
+  return slot.model.get();
+}
+
+Index Plan::least_d(const Model& model) const { return std::min(kFewestChosen, most_d(model)); }
+
+Index Plan::most_d(const Model& model) const {
+  return std::min(model.factor().d(), basis_.d > 0 ? basis_.d : default_d(model.family()));
+}
+
+std::vector<Note> Plan::notes(const Model& model) const {
+  std::vector<Note> all = locations_ ? locations_->notes : std::vector<Note>{};
+  for (const auto* more : {&controls_->notes, &model.factor().traits().notes}) {
+    all.insert(all.end(), more->begin(), more->end());
+  }
+  return all;
+}
+
+}  // namespace basisvoting::detail

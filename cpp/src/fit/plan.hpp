@@ -1,0 +1,65 @@
+// What a Design holds: the bases to try, in order, each factored when it is first needed.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "basis/box.hpp"
+#include "design/model.hpp"
+
+namespace basisvoting::detail {
+
+struct Attempt {
+  Family family;
+  /// Whether d is chosen from the data; otherwise every function of the model is used.
+  bool chooses_d;
+  /// Its result stands if no attempt finds a sharp bloc.
+  bool is_fallback;
+};
+
+class Plan {
+ public:
+  Plan(MatrixView coords, const DesignOptions& options);
+
+  const design::Controls& controls() const { return *controls_; }
+  const std::vector<Attempt>& attempts() const { return attempts_; }
+  /// Whether the model transforms a raster axis by axis.
+  bool is_separable(const design::Model& model) const;
+
+  /// Null for a tensor family that the automatic choice finds ill-conditioned.
+  const design::Model* model(Family family) const;
+
+  /// The range within which d is chosen.
+  Index least_d(const design::Model& model) const;
+  Index most_d(const design::Model& model) const;
+
+  /// What holds for every estimate from `model`.
+  std::vector<Note> notes(const design::Model& model) const;
+
+ private:
+  struct Slot {
+    std::timed_mutex mutex;
+    std::atomic<bool> built{false};
+    std::unique_ptr<const design::Model> model;
+  };
+
+  void use_matrix(const DesignOptions& options);
+  void list_attempts();
+  std::unique_ptr<const design::Model> build(Family family) const;
+  bool is_full_grid() const { return box_ && box_->is_full_grid; }
+  bool is_orthogonal_grid() const;
+  Index default_d(Family family) const;
+
+  BasisOptions basis_;
+  Orthonormalize orthonormalize_;
+  basis::LocationsPtr locations_;
+  basis::BoxPtr box_;
+  std::unique_ptr<const design::Controls> controls_;
+  std::vector<Attempt> attempts_;
+  mutable std::array<Slot, static_cast<int>(Family::matrix) + 1> slots_;
+};
+
+}  // namespace basisvoting::detail

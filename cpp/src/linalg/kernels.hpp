@@ -1,0 +1,64 @@
+// The single-threaded inner loops, built once per instruction set. Matrices are column-major.
+#pragma once
+
+#include <cstddef>
+
+#include "base/isa.hpp"
+
+namespace basisvoting::linalg {
+
+using Index = std::ptrdiff_t;
+
+/// Rows of the strips that `reflect_strip` and `rotate_strip` work on.
+constexpr Index kStrip = 16;
+
+struct Extremes {
+  double least, most;
+  bool finite;
+};
+
+struct Kernels {
+  /// c += alpha op(a) op(b), with c m by n.
+  void (*gemm)(bool transpose_a, bool transpose_b, Index m, Index n, Index k, double alpha,
+               const double* a, Index lda, const double* b, Index ldb, double* c, Index ldc);
+  /// c = a b, or c += a b when m is a multiple of 4, for operands that fit in cache.
+  void (*small_product)(Index m, Index n, Index k, const double* a, Index lda, const double* b,
+                        Index b_row_stride, Index b_col_stride, double* c, Index ldc, bool add);
+  /// x = x inverse(r), with x m by n and r upper triangular.
+  void (*solve_right)(Index m, Index n, const double* r, Index ldr, double* x, Index ldx);
+
+  double (*dot)(Index n, const double* a, const double* b);
+  double (*sum)(Index n, const double* a);
+  /// y += alpha x.
+  void (*axpy)(Index n, double alpha, const double* x, double* y);
+  /// out = scale in - shift.
+  void (*affine)(Index n, double scale, double shift, const double* in, double* out);
+  Extremes (*extremes)(Index n, const double* a);
+  /// Column j of `out` is column j of `in` times factors[j]; both are m by n and contiguous.
+  void (*scale_columns)(Index m, Index n, const double* in, const double* factors, double* out);
+  /// out[j] is the dot product of the j-th columns of a and b; both are m by n and contiguous.
+  void (*column_dots)(Index m, Index n, const double* a, const double* b, double* out);
+
+  /// On the lower triangle of order m: a -= v w' + w v', then p = a u.
+  void (*update_and_multiply)(Index m, double* a, Index lda, const double* v, const double* w,
+                              const double* u, double* p);
+  /// strip = strip (I - tau v v') over m columns.
+  void (*reflect_strip)(Index m, const double* v, double tau, double* strip);
+  /// Rotates columns (i, i + 1) for i = count - 1 down to 0 by successive (cosine, sine) pairs.
+  void (*rotate_strip)(Index count, const double* pairs, double* strip);
+
+  /// For each of n angles, given in turns, a column of `width` values (a multiple of 4):
+  /// cos 0, sin 0, cos a, sin a, ... with sines, and cos 0, cos a, cos 2a, ... without.
+  void (*harmonics)(Index n, const double* turns, bool sines, Index width, double* out);
+  /// out[i] = the squared distance from `point` to row i of `points`, which is n by dim.
+  void (*squared_distances)(Index n, int dim, const double* points, Index ld, const double* point,
+                            double* out);
+  /// Replaces squared distances by the thin-plate kernel in `dim` dimensions.
+  void (*thin_plate)(Index n, int dim, double* values);
+  /// Replaces squared distances r^2 by (1 + c1 s + c2 s^2) exp(-s), with s = rate r.
+  void (*matern)(Index n, double rate, double c1, double c2, double* values);
+};
+
+BASISVOTING_DECLARE_KERNELS(Kernels)
+
+}  // namespace basisvoting::linalg

@@ -1,0 +1,163 @@
+#include "linalg/triangular.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/parallel.hpp"
+#include "linalg/kernels.hpp"
+#include "linalg/products.hpp"
+
+namespace basisvoting::linalg {
+namespace {
+
+Index cholesky_unblocked(Ref a, double least_pivot) {
+  const auto dot = kernels().dot;
+  for (Index j = 0; j < a.cols(); ++j) {
+    double* column = &a(0, j);
+    for (Index i = 0; i < j; ++i) column[i] = (column[i] - dot(i, &a(0, i), column)) / a(i, i);
+    const double pivot = column[j] - dot(j, column, column);
+    if (!(pivot > least_pivot)) return j;
+    column[j] = std::sqrt(pivot);
+  }
+  return a.cols();
+}
+
+/// Householder reflections that zero `rows` against the triangle `r`. Their vectors replace `rows`
+/// (each has a further 1 in the matching row of r), and together they equal I - V t V'.
+void reflect_panel(Ref r, Ref rows, Ref t) {
+  const Kernels& fast = kernels();
+  const Index m = rows.rows();
+  t.setZero();
+  for (Index j = 0; j < r.cols(); ++j) {
+    double* v = &rows(0, j);
+    const double below = fast.dot(m, v, v), top = r(j, j);
+    if (below < 1e-280) continue;
+    const double norm = -std::copysign(std::sqrt(top * top + below), top);
+    const double tau = (norm - top) / norm;
+    fast.affine(m, 1 / (top - norm), 0, v, v);
+    r(j, j) = norm;
+    for (Index k = j + 1; k < r.cols(); ++k) {
+      const double along = tau * (r(j, k) + fast.dot(m, v, &rows(0, k)));
+      r(j, k) -= along;
+      fast.axpy(m, -along, v, &rows(0, k));
+    }
+    for (Index i = 0; i < j; ++i) {
+      fast.axpy(i + 1, -tau * fast.dot(m, &rows(0, i), v), &t(0, i), &t(0, j));
+    }
+    t(j, j) = tau;
+  }
+}
+
+/// Applies a panel's reflections to further columns.
+void reflect_columns(const ConstRef& v, const ConstRef& t, Ref r, Ref rows) {
+  Matrix along = r;
+  add_product(1, v, Op::transposed, rows, Op::plain, along);
+  const Matrix scaled = product(t, Op::transposed, along);
+  r -= scaled;
+  add_product(-1, v, Op::plain, scaled, Op::plain, rows);
+}
+
+/// As reflect_panel, by halves, so that most of a wide panel's work is matrix products.
+void reflect_wide_panel(Ref r, Ref rows, Ref t) {
+  if (r.cols() <= 12) return reflect_panel(r, rows, t);
+  const Index left = r.cols() / 2, right = r.cols() - left;
+  t.setZero();
+  auto t_left = t.topLeftCorner(left, left), t_right = t.bottomRightCorner(right, right);
+  reflect_wide_panel(r.topLeftCorner(left, left), rows.leftCols(left), t_left);
+  reflect_columns(rows.leftCols(left), t_left, r.topRightCorner(left, right),
+                  rows.rightCols(right));
+  reflect_wide_panel(r.bottomRightCorner(right, right), rows.rightCols(right), t_right);
+  const Matrix overlap = product(rows.leftCols(left), Op::transposed, rows.rightCols(right));
+  add_product(-1, product(t_left, Op::plain, overlap), Op::plain, t_right, Op::plain,
+              t.topRightCorner(left, right));
+}
+
+void solve_rows(const ConstRef& r, Ref x) {
+  constexpr Index kWidth = 96;
+  for (Index col = 0; col < r.cols(); col += kWidth) {
+    poll_interrupt();
+    const Index width = std::min(kWidth, r.cols() - col);
+    add_product(-1, x.leftCols(col), Op::plain, r.block(0, col, col, width), Op::plain,
+                x.middleCols(col, width));
+    kernels().solve_right(x.rows(), width, r.data() + col * (r.outerStride() + 1), r.outerStride(),
+                          &x(0, col), x.outerStride());
+  }
+}
+
+}  // namespace
+
+Index cholesky(Ref gram, double least_pivot) {
+  constexpr Index kWidth = 96;
+  const Index n = gram.cols();
+  Index factored = 0;
+  while (factored < n) {
+    const Index first = factored, width = std::min(kWidth, n - first), rest = n - first - width;
+    auto diagonal = gram.block(first, first, width, width);
+    factored += cholesky_unblocked(diagonal, least_pivot);
+    if (factored < first + width || rest == 0) break;
+    Matrix panel = gram.block(first, factored, width, rest).transpose();
+    solve_right(diagonal, panel);
+    gram.block(first, factored, width, rest) = panel.transpose();
+    add_symmetric(-1, panel, panel, Op::plain, gram.bottomRightCorner(rest, rest));
+  }
+  gram.triangularView<Eigen::StrictlyLower>().setZero();
+  return factored;
+}
+
+void absorb_rows(Ref r, Ref rows) {
+  constexpr Index kWidth = 48;
+  const Index n = r.cols();
+  for (Index first = 0; first < n; first += kWidth) {
+    const Index width = std::min(kWidth, n - first), next = first + width;
+    Matrix t(width, width);
+    reflect_wide_panel(r.block(first, first, width, width), rows.middleCols(first, width), t);
+    const Index pieces = 2 * std::max<Index>(1, (n - next) / 256);
+    parallel_pieces(n - next, ceil_div(n - next, pieces) + 1, [&](Index col, Index cols) {
+      reflect_columns(rows.middleCols(first, width), t, r.block(first, next + col, width, cols),
+                      rows.middleCols(next + col, cols));
+    });
+  }
+}
+
+void solve_right(const ConstRef& r, Ref x) {
+  parallel_pieces(x.rows(), 192,
+                  [&](Index row, Index rows) { solve_rows(r, x.middleRows(row, rows)); });
+}
+
+Matrix invert_upper(const ConstRef& r) {
+  const Index n = r.cols();
+  Matrix inverse = Matrix::Identity(n, n);
+  parallel_pieces(n, 96, [&](Index row, Index rows) {
+    solve_rows(r.bottomRightCorner(n - row, n - row), inverse.block(row, row, rows, n - row));
+  });
+  return inverse;
+}
+
+// Cholesky QR, repeated. A shift lets a pass go through however dependent the columns are.
+void orthonormalize(const ConstRef& fixed, Ref x, bool exact) {
+  const Index n = x.cols();
+  if (n == 0) return;
+  for (int pass = 0; pass < 12; ++pass) {
+    const Matrix overlap = product(fixed, Op::transposed, x);
+    add_product(-1, fixed, Op::plain, overlap, Op::plain, x);
+    Matrix products = gram(x);
+    const Vector norms = products.diagonal().cwiseSqrt().cwiseMax(1e-150);
+    products.array().colwise() /= norms.array();
+    products.array().rowwise() /= norms.transpose().array();
+    const bool nearly_done =
+        (products.triangularView<Eigen::StrictlyUpper>().toDenseMatrix().squaredNorm() < 0.1) &&
+        (overlap.colwise().norm().transpose().array() <= norms.array()).all();
+    Matrix r = products;
+    double shift = 0;
+    while (cholesky(r, 1e-13) < n && shift < 1) {
+      shift = shift == 0 ? 1e-14 * static_cast<double>(n + 100) : 100 * shift;
+      r = products;
+      r.diagonal().array() += shift;
+    }
+    r.array().rowwise() *= norms.transpose().array();
+    solve_right(r, x);
+    if (shift == 0 && (nearly_done || !exact)) return;
+  }
+}
+
+}  // namespace basisvoting::linalg
