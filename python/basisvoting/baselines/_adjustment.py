@@ -1,0 +1,69 @@
+"""Adjustment for the first d basis functions, without a penalty (Keller and Szpiro, 2020)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._families import split_basis
+from .._inputs import Layout, prepare
+from .._numbers import Floats
+from .._options import Missing
+from ._estimator import Estimator
+from ._functions import basis_matrix
+from ._linear import Slope, extend, outside, regress, require_freedom, require_variation
+from ._result import Estimate, fit_once
+from ._thin_plate import default_d
+
+
+class BasisAdjustment(Estimator):
+    title = "Basis adjustment"
+    batched = True
+
+    def __init__(
+        self, layout: Layout, n: int, *, basis: Any = "tprs", d: int | None = None
+    ) -> None:
+        super().__init__(layout, n)
+        if d is None:
+            d = default_d(self.coords()) if layout.matrix is None else layout.matrix.shape[1]
+        self._d = d
+        self._span = extend(self.fixed, basis_matrix(self, basis, d))
+        self._df = self.n - self._span.shape[1] - 1
+        require_freedom(self._df)
+
+    def solve(self, y: Floats, x: Floats, u: Floats | None) -> Slope:
+        x_left = outside(self._span, x)
+        require_variation(x_left, x, "the basis and the covariates", "lower d")
+        return regress(outside(self._span, y), x_left, self._df, d=self._d)
+
+
+def basis_adjustment(
+    y: Any,
+    x: Any,
+    coords: Any = None,
+    *,
+    basis: Any = "tprs",
+    d: int | None = None,
+    data: Any = None,
+    covariates: Any = None,
+    weights: Any = None,
+    geographic: bool = False,
+    level: float = 0.95,
+    missing: Missing = "raise",
+) -> Estimate:
+    """Regress `y` on `x`, the covariates and `d` basis functions.
+
+    `basis` is a family's name, a configured family or an array. `d` counts the constant; None takes
+    all of an array, or else 100 or a third of the distinct locations, whichever is fewer.
+    """
+    inputs = prepare(
+        y,
+        x,
+        coords,
+        data=data,
+        covariates=covariates,
+        weights=weights,
+        geographic=geographic,
+        missing=missing,
+        matrix=split_basis(basis)[1],
+    )
+    return fit_once(BasisAdjustment, inputs, level, basis=basis, d=d)

@@ -1,0 +1,81 @@
+"""What the baselines share: work on the locations is done once, then any number of fits."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .._geometry import unit_points
+from .._inputs import Layout
+from .._numbers import Floats
+from .._options import flag
+from ._linear import Slope, extend, outside, require_freedom, require_variation
+
+
+class Estimator(ABC):
+    """Subclasses see rows of positive weight only, standardised and times `root_weights`."""
+
+    title: ClassVar[str]
+    # Whether `fit` takes a matrix with one replicate per row.
+    batched: ClassVar[bool] = False
+
+    def __init__(self, layout: Layout, n: int, *, intercept: bool = True) -> None:
+        weights = np.ones(n) if layout.weights is None else layout.weights
+        self.layout = layout
+        self.intercept = flag(intercept, "intercept")
+        self.rows = np.flatnonzero(weights > 0)
+        self.n = len(self.rows)
+        require_freedom(self.n - 1)
+        weights = weights[self.rows] / weights.max()
+        self.root_weights: Floats = np.sqrt(weights / weights.mean())
+        # Orthonormal columns for the intercept and the covariates.
+        self.fixed = extend(np.empty((self.n, 0)), self.root_weights[:, None][:, : int(intercept)])
+        if layout.covariates is not None:
+            self.fixed = extend(self.fixed, self.standardize(layout.covariates.T)[0].T)
+        require_freedom(self.n - self.fixed.shape[1] - 1)
+
+    def coords(self) -> Floats:
+        if self.layout.coords is None:
+            raise ValueError(f"coords is needed by {self.title}; pass the locations.")
+        return self.layout.coords[self.rows]
+
+    def points(self) -> tuple[Floats, float]:
+        """The locations in a unit box, and the box's side."""
+        return unit_points(self.coords(), self.layout.geographic)
+
+    def standardize(self, values: Floats) -> tuple[Floats, Any]:
+        """Values of order one, whatever their unit and offset, and the factor taken out."""
+        values = values[..., self.rows]
+        rounding = 8 * np.finfo(float).eps * np.abs(values).max(axis=-1, keepdims=True)
+        if self.intercept:
+            values = values - values[..., :1]
+            values -= values.mean(axis=-1, keepdims=True)
+        scale = np.abs(values).max(axis=-1, keepdims=True)
+        varies = scale > rounding
+        scale = np.where(varies, scale, 1.0)
+        return values * varies / scale * self.root_weights, scale[..., 0]
+
+    def fit(self, y: Floats, x: Floats, u: Floats | None = None) -> Slope:
+        if not (np.isfinite(y).all() and np.isfinite(x).all()):
+            raise ValueError("y or x has values that are not finite; remove them.")
+        y, y_scale = self.standardize(y)
+        x, x_scale = self.standardize(x)
+        if not np.all(np.ptp(x, axis=-1) > 0):
+            raise ValueError("x is constant, so its effect is undefined; give one that varies.")
+        require_variation(outside(self.fixed, x), x, "the covariates", "remove those that copy it")
+        slope = self.solve(y, x, u)
+        with np.errstate(over="ignore", invalid="ignore"):
+            unit = y_scale / x_scale
+            beta, se = slope.beta * unit, slope.se * unit
+        if not (np.isfinite(beta).all() and np.isfinite(se).all()):
+            raise ValueError("The effect is beyond the floating-point range; rescale y or x.")
+        details = dict(slope.details)
+        if "loglik" in details:
+            details["loglik"] += np.log(self.root_weights).sum() - self.n * np.log(y_scale)
+        return Slope(beta, se, slope.df, details)
+
+    @abstractmethod
+    def solve(self, y: Floats, x: Floats, u: Floats | None) -> Slope:
+        """The slope on the standardised scale; `u`, for the oracle, comes as it was given."""

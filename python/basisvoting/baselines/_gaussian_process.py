@@ -1,0 +1,185 @@
+"""The likelihood of a regression with Matérn errors and a nugget, exact or approximate."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import linalg, optimize, spatial
+
+from .._geometry import distances, matern
+from .._inputs import Layout
+from .._numbers import Floats
+from .._options import count
+from ._estimator import Estimator
+from ._linear import Slope, extend, inner, outside, regress, require_variation
+
+_MOST_EXACT_ROWS = 500
+_DEFAULT_NEIGHBORS = 15
+_BLOCK_ROWS = 4096
+# Worse than any deviance, and finite so that optimisers can step back from it.
+_IMPOSSIBLE = 1e12
+
+LOG_RANGE = (np.log(1e-4), np.log(1e2))
+LOG_NUGGET = (np.log(1e-8), np.log(1e4))
+
+
+class Covariance(NamedTuple):
+    """Up to a factor: Matérn correlation plus `nugget` / weight on the diagonal."""
+
+    range: float
+    smoothness: float
+    nugget: float
+
+
+class _Lags:
+    """An array of distances whose correlation is computed once per distinct value."""
+
+    def __init__(self, lags: Floats) -> None:
+        self._distinct, index = np.unique(lags, return_inverse=True)
+        self._index = index.reshape(lags.shape)
+        self._last: tuple[tuple[float, float], Floats] | None = None
+
+    def correlation(self, covariance: Covariance) -> Floats:
+        # Searches often change the nugget alone.
+        key, last = (covariance.range, covariance.smoothness), self._last
+        if last is None or last[0] != key:
+            self._last = last = key, matern(self._distinct / key[0], key[1])
+        return last[1][self._index]
+
+
+class _Exact:
+    def __init__(self, points: Floats, noise: Floats) -> None:
+        self._lags = _Lags(distances(points, points))
+        self._noise = noise
+
+    def whiten(self, covariance: Covariance, columns: Floats) -> tuple[Floats, float]:
+        """`columns` with uncorrelated rows, and the covariance's log determinant."""
+        matrix = self._lags.correlation(covariance)
+        matrix[np.diag_indices_from(matrix)] += covariance.nugget * self._noise
+        factor = linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
+        white = linalg.solve_triangular(factor, columns, lower=True, check_finite=False)
+        return white, 2 * float(np.log(np.diag(factor)).sum())
+
+
+class _NearestNeighbors:
+    """Vecchia's approximation: each row is conditioned on its nearest earlier rows only."""
+
+    def __init__(self, points: Floats, noise: Floats, neighbors: int) -> None:
+        # Sorting first makes the scattered order independent of the order of the rows.
+        order = np.lexsort(points.T)[np.random.default_rng(0).permutation(len(points))]
+        self._first = order[:neighbors]
+        self._head = _Exact(points[self._first], noise[self._first])
+        groups = order[_earlier_neighbors(points[order], neighbors)]
+        self._noise = noise
+        self._blocks = [
+            (block, _Lags(distances(points[block], points[block])))
+            for block in np.split(groups, range(_BLOCK_ROWS, len(groups), _BLOCK_ROWS))
+        ]
+
+    def whiten(self, covariance: Covariance, columns: Floats) -> tuple[Floats, float]:
+        white, log_determinant = self._head.whiten(covariance, columns[self._first])
+        parts = [white]
+        for groups, lags in self._blocks:
+            matrices = lags.correlation(covariance)
+            size = groups.shape[1]
+            matrices[:, range(size), range(size)] += covariance.nugget * self._noise[groups]
+            factors = np.asarray(np.linalg.cholesky(matrices), np.float64)
+            # The last row of each inverse factor, by back substitution across the block.
+            last = np.zeros(groups.shape)
+            last[:, -1] = 1 / factors[:, -1, -1]
+            for j in reversed(range(size - 1)):
+                last[:, j] = -inner(factors[:, j + 1 :, j], last[:, j + 1 :]) / factors[:, j, j]
+            parts.append((last[:, None, :] @ columns[groups])[:, 0])
+            log_determinant += 2 * float(np.log(factors[:, -1, -1]).sum())
+        return np.vstack(parts), log_determinant
+
+
+def _earlier_neighbors(points: Floats, size: int) -> NDArray[np.intp]:
+    """For each point after the first `size`: its nearest earlier points, then itself."""
+    groups = np.empty((len(points), size + 1), np.intp)
+    groups[:, -1] = np.arange(len(points))
+    start = size
+    while start < len(points):
+        stop = min(2 * start, len(points))
+        tree = spatial.KDTree(points[:stop])
+        waiting, asked = np.arange(start, stop), 3 * size
+        while waiting.size:
+            nearest = tree.query(points[waiting], min(asked, stop))[1]
+            earlier = nearest < waiting[:, None]
+            done = earlier.sum(axis=1) >= size
+            chosen = earlier & (earlier.cumsum(axis=1) <= size) & done[:, None]
+            groups[waiting[done], :-1] = nearest[chosen].reshape(-1, size)
+            waiting, asked = waiting[~done], 2 * asked
+        start = stop
+    return groups[size:]
+
+
+class ProcessEstimator(Estimator):
+    """Its methods take unweighted vectors, since weights scale the nugget alone."""
+
+    def __init__(self, layout: Layout, n: int, *, neighbors: int | None = None) -> None:
+        super().__init__(layout, n)
+        self.locations, self.extent = self.points()
+        self.noise: Floats = self.root_weights**-2
+        if neighbors is None:
+            neighbors = self.n if self.n <= _MOST_EXACT_ROWS else _DEFAULT_NEIGHBORS
+        self.neighbors = min(count(neighbors, "neighbors"), self.n - 1)
+        self._errors = (
+            _Exact(self.locations, self.noise)
+            if self.neighbors == self.n - 1
+            else _NearestNeighbors(self.locations, self.noise, self.neighbors)
+        )
+        self.trend: Floats = self.fixed / self.root_weights[:, None]
+
+    def deviance(self, covariance: Covariance, y: Floats, *regressors: Floats) -> float:
+        """-2 log likelihood, with the coefficients and the variance at their best values."""
+        try:
+            white, log_determinant = self._whiten(covariance, y, regressors)
+        except np.linalg.LinAlgError:
+            return _IMPOSSIBLE
+        residual = outside(extend(white[:, :0], white[:, :-1]), white[:, -1])
+        # The floor keeps a noiseless outcome finite.
+        variance = max(inner(residual, residual) / self.n, 1e-26)
+        return float(self.n * (np.log(2 * np.pi * variance) + 1) + log_determinant)
+
+    def generalized_slope(
+        self, covariance: Covariance, y: Floats, x: Floats, *others: Floats
+    ) -> Slope:
+        white, _ = self._whiten(covariance, y, (*others, x))
+        span = extend(white[:, :0], white[:, :-2])
+        x_left, y_left = outside(span, white[:, -2:].T)
+        require_variation(x_left, white[:, -2], "the fitted spatial model", "use gls or ols")
+        return regress(
+            y_left,
+            x_left,
+            self.n - span.shape[1] - 1,
+            range=covariance.range * self.extent,
+            smoothness=covariance.smoothness,
+            nugget=covariance.nugget / (1 + covariance.nugget),
+            neighbors=self.neighbors,
+            loglik=-self.deviance(covariance, y, x, *others) / 2 - np.log(self.root_weights).sum(),
+        )
+
+    def _whiten(
+        self, covariance: Covariance, y: Floats, regressors: Sequence[Floats]
+    ) -> tuple[Floats, float]:
+        return self._errors.whiten(covariance, np.column_stack([self.trend, *regressors, y]))
+
+
+def minimize_deviance(
+    deviance: Callable[[Floats], float],
+    starts: Sequence[Sequence[float]],
+    bounds: Sequence[tuple[float, float]],
+) -> Floats:
+    """The parameters, searched on the log scale from the best of `starts`."""
+
+    def of_logs(logs: Floats) -> float:
+        return deviance(np.exp(logs))
+
+    start = min((np.log(start) for start in starts), key=of_logs)
+    options = {"eps": 1e-5, "ftol": 1e-8, "gtol": 1e-3, "maxfun": 400}
+    found = optimize.minimize(of_logs, start, method="L-BFGS-B", bounds=bounds, options=options)
+    return np.asarray(np.exp(found.x), np.float64)

@@ -1,0 +1,66 @@
+"""Generalised least squares with exponential covariance and a nugget."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._inputs import prepare
+from .._numbers import Floats
+from .._options import Missing
+from ._gaussian_process import (
+    LOG_NUGGET,
+    LOG_RANGE,
+    Covariance,
+    ProcessEstimator,
+    minimize_deviance,
+)
+from ._linear import Slope
+from ._result import Estimate, fit_once
+
+_STARTS = [(scale, nugget) for scale in (0.02, 0.1, 0.5) for nugget in (0.02, 0.5)]
+
+
+class Gls(ProcessEstimator):
+    title = "GLS"
+
+    def solve(self, y: Floats, x: Floats, u: Floats | None) -> Slope:
+        y, x = y / self.root_weights, x / self.root_weights
+
+        def exponential(parameters: Floats) -> Covariance:
+            return Covariance(parameters[0], 0.5, parameters[1])
+
+        best = minimize_deviance(
+            lambda at: self.deviance(exponential(at), y, x), _STARTS, [LOG_RANGE, LOG_NUGGET]
+        )
+        return self.generalized_slope(exponential(best), y, x)
+
+
+def gls(
+    y: Any,
+    x: Any,
+    coords: Any = None,
+    *,
+    neighbors: int | None = None,
+    data: Any = None,
+    covariates: Any = None,
+    weights: Any = None,
+    geographic: bool = False,
+    level: float = 0.95,
+    missing: Missing = "raise",
+) -> Estimate:
+    """Regress with errors correlated as exp(-distance / range), by maximum likelihood.
+
+    With `neighbors=m` each row is conditioned on m nearby rows only, as in BRISC, and the cost
+    grows linearly with n. None is exact up to 500 rows and takes 15 beyond; m >= n is exact.
+    """
+    inputs = prepare(
+        y,
+        x,
+        coords,
+        data=data,
+        covariates=covariates,
+        weights=weights,
+        geographic=geographic,
+        missing=missing,
+    )
+    return fit_once(Gls, inputs, level, neighbors=neighbors)

@@ -1,0 +1,102 @@
+"""What a baseline returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import confidence_level
+from .._formats import Versioned, plain, stamp
+from .._inputs import Inputs
+from .._numbers import Floats
+from .._report import Report, figures
+from ._estimator import Estimator
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Estimate(Versioned):
+    """A baseline's estimate, with a t interval."""
+
+    method: str
+    beta: float
+    se: float
+    ci: tuple[float, float]
+    pvalue: float
+    level: float
+    #: Rows used.
+    n: int
+    #: Positions of the rows left out for a missing value.
+    dropped: NDArray[np.intp]
+    #: What the method fitted or chose, such as "edf" or "range".
+    details: dict[str, float]
+    #: The columns' names, if they had any.
+    outcome: str | None
+    exposure: str | None
+
+    def summary(self) -> str:
+        """The result as text, to print."""
+        return self._describe().text()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every field, ready for `json.dumps`."""
+        return stamp({**plain(self), "details": dict(self.details)})
+
+    def _describe(self) -> Report:
+        beta, low, high = figures(self.se, self.beta, *self.ci)
+        dropped = f", after {len(self.dropped)} dropped for missing values"
+        rows = [
+            ("estimate", beta),
+            ("standard error", f"{self.se:.3g}"),
+            (f"{100 * self.level:g}% interval", f"{low} to {high}"),
+            ("p-value", f"{self.pvalue:.3g}" if self.pvalue >= 1e-16 else "below 1e-16"),
+            ("rows", f"{self.n}{dropped if len(self.dropped) else ''}"),
+            *((name, f"{value:.5g}") for name, value in self.details.items()),
+        ]
+        title = f"{self.method}: effect of {self.exposure or 'x'} on {self.outcome or 'y'}"
+        return Report(title, rows, [])
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return self._describe().html()
+
+    def __repr__(self) -> str:
+        beta, low, high = figures(self.se, self.beta, *self.ci)
+        return f"Estimate(method={self.method!r}, beta={beta}, ci=({low}, {high}), n={self.n})"
+
+
+def fit_once(
+    kind: type[Estimator], inputs: Inputs, level: float, u: Floats | None = None, **options: Any
+) -> Estimate:
+    level = confidence_level(level)
+    estimator = kind(inputs, len(inputs.y), **options)
+    return report(estimator, inputs.y, inputs.x, u, level, inputs.names)
+
+
+def report(
+    estimator: Estimator,
+    y: Floats,
+    x: Floats,
+    u: Floats | None,
+    level: float,
+    names: tuple[str | None, str | None] = (None, None),
+) -> Estimate:
+    slope = estimator.fit(y, x, u)
+    low, high = slope.interval(level)
+    return Estimate(
+        method=estimator.title,
+        beta=float(slope.beta),
+        se=float(slope.se),
+        ci=(float(low), float(high)),
+        pvalue=slope.pvalue(),
+        level=level,
+        n=estimator.n,
+        dropped=estimator.layout.dropped.copy(),
+        details={name: float(value) for name, value in slope.details.items()},
+        outcome=names[0],
+        exposure=names[1],
+    )

@@ -1,0 +1,73 @@
+"""The spatial model: the exposure beside a penalised thin-plate spline."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._inputs import prepare
+from .._numbers import Floats
+from .._options import Missing
+from ._linear import Slope, inner, require_freedom
+from ._result import Estimate, fit_once
+from ._search import minimize_on_grid
+from ._thin_plate import ThinPlateEstimator, gcv_score
+
+
+class Spatial(ThinPlateEstimator):
+    title = "Spatial"
+
+    def solve(self, y: Floats, x: Floats, u: Floats | None) -> Slope:
+        self.check_exposure(x)
+        (b, y_rest), (a, x_rest) = self.split(y), self.split(x)
+        xx, xy = inner(x_rest, x_rest), inner(x_rest, y_rest)
+        # Measured about the slope outside the spline, so that no large squares cancel.
+        rest_slope = xy / xx if xx > 0 else 0.0
+        floor = np.sum((y_rest - rest_slope * x_rest) ** 2)
+
+        def fit(log_penalty: float) -> tuple[float, float, float, float]:
+            left = self.left_over(log_penalty)
+            information = xx + inner(left * a, a)
+            beta = (xy + inner(left * a, b)) / information
+            squares = floor + xx * (beta - rest_slope) ** 2 + np.sum((left * (b - beta * a)) ** 2)
+            df = self.freedom(left) - (xx + np.sum((left * a) ** 2)) / information
+            return beta, information, squares, df
+
+        best = minimize_on_grid(lambda at: gcv_score(*fit(at)[2:]), *self.penalty_range(), 40, 1e-4)
+        beta, information, squares, df = fit(best)
+        require_freedom(df)
+        # The posterior standard error, which mgcv reports too.
+        se = np.sqrt(squares / df / information)
+        return Slope(beta, se, df, {"d": self.d, "edf": self.n - df})
+
+
+def spatial(
+    y: Any,
+    x: Any,
+    coords: Any = None,
+    *,
+    d: int | None = None,
+    data: Any = None,
+    covariates: Any = None,
+    weights: Any = None,
+    geographic: bool = False,
+    level: float = 0.95,
+    missing: Missing = "raise",
+) -> Estimate:
+    """Fit y = beta x + covariates + f(coords), with f a thin-plate spline of rank `d`.
+
+    GCV chooses the penalty, as in mgcv's `gam(y ~ x + s(s1, s2, k=d))`. `d=None` takes 100 or a
+    third of the distinct locations, whichever is fewer.
+    """
+    inputs = prepare(
+        y,
+        x,
+        coords,
+        data=data,
+        covariates=covariates,
+        weights=weights,
+        geographic=geographic,
+        missing=missing,
+    )
+    return fit_once(Spatial, inputs, level, d=d)

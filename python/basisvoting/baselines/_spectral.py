@@ -1,0 +1,130 @@
+"""Spectral adjustment by the parsimonious bivariate Matérn model (Guan et al., Biometrika, 2023).
+
+The exposure x and the confounder z share a range, and their cross-covariance has the mean of their
+smoothnesses. Given x, z is then a multiple of Sigma_xz Sigma_x^-1 x plus a Matérn field.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import linalg
+
+from .._geometry import distances, matern
+from .._inputs import Layout, prepare
+from .._numbers import Floats
+from .._options import Missing
+from ._gaussian_process import (
+    LOG_NUGGET,
+    LOG_RANGE,
+    Covariance,
+    ProcessEstimator,
+    minimize_deviance,
+)
+from ._linear import Slope, require_freedom
+from ._result import Estimate, fit_once
+from ._search import minimize_on_grid
+
+_LOG_SMOOTHNESS = (np.log(0.1), np.log(8.0))
+_STARTS = [(0.1, 0.5, 0.1), (0.3, 0.5, 0.01), (0.02, 1.5, 0.1), (0.1, 1.5, 0.01), (0.03, 3.0, 1e-4)]
+_MOST_ROWS = 10_000
+_BLOCK_ROWS = 512
+
+
+class Spectral(ProcessEstimator):
+    title = "Spectral"
+
+    def __init__(self, layout: Layout, n: int, *, neighbors: int | None = None) -> None:
+        if n > _MOST_ROWS:
+            raise ValueError(
+                f"y has {n} rows, and spectral factors an n-by-n matrix; take a sample of at most "
+                f"{_MOST_ROWS} rows, or use gls."
+            )
+        super().__init__(layout, n, neighbors=neighbors)
+        require_freedom(self.n - self.fixed.shape[1] - 2)
+        self._last: tuple[Floats, Covariance, Floats] | None = None
+
+    def solve(self, y: Floats, x: Floats, u: Floats | None) -> Slope:
+        y, x = y / self.root_weights, x / self.root_weights
+        exposure, whitened = self._fit_exposure(x)
+
+        @cache
+        def profile(log_smoothness: float) -> tuple[float, Covariance, Floats]:
+            smoothness = float(np.exp(log_smoothness))
+            cross = exposure._replace(smoothness=(exposure.smoothness + smoothness) / 2)
+            predicted = np.concatenate([rows @ whitened for rows in self._correlation(cross)])
+
+            def errors(log_nugget: float) -> Covariance:
+                return Covariance(exposure.range, smoothness, float(np.exp(log_nugget)))
+
+            @cache
+            def deviance(log_nugget: float) -> float:
+                return self.deviance(errors(log_nugget), y, x, predicted)
+
+            log_nugget = minimize_on_grid(deviance, *LOG_NUGGET, 5, 0.05)
+            return deviance(log_nugget), errors(log_nugget), predicted
+
+        best = minimize_on_grid(lambda at: profile(at)[0], *_LOG_SMOOTHNESS, 6, 0.02)
+        _, covariance, predicted = profile(best)
+        slope = self.generalized_slope(covariance, y, x, predicted)
+        return slope._replace(details={**slope.details, "exposure_smoothness": exposure.smoothness})
+
+    def _fit_exposure(self, x: Floats) -> tuple[Covariance, Floats]:
+        """Its covariance, and Sigma_x^-1 times the exposure less its trend."""
+        # The replicates of a study often share one exposure.
+        last = self._last
+        if last is not None and np.array_equal(last[0], x):
+            return last[1:]
+        bounds = [LOG_RANGE, _LOG_SMOOTHNESS, LOG_NUGGET]
+        best = minimize_deviance(lambda at: self.deviance(Covariance(*at), x), _STARTS, bounds)
+        covariance = Covariance(*best)
+        matrix = np.vstack(list(self._correlation(covariance)))
+        matrix[np.diag_indices(self.n)] += covariance.nugget * self.noise
+        # LU, since interpolated correlations can leave eigenvalues just below zero.
+        solved = linalg.lu_solve(
+            linalg.lu_factor(matrix.T, overwrite_a=True), np.column_stack([self.trend, x])
+        )
+        trend = np.linalg.solve(self.trend.T @ solved[:, :-1], self.trend.T @ solved[:, -1])
+        whitened = solved[:, -1] - solved[:, :-1] @ trend
+        self._last = x, covariance, whitened
+        return covariance, whitened
+
+    def _correlation(self, covariance: Covariance) -> Iterator[Floats]:
+        """The correlation matrix without a nugget, in blocks of rows."""
+        for start in range(0, self.n, _BLOCK_ROWS):
+            lags = distances(self.locations[start : start + _BLOCK_ROWS], self.locations)
+            yield matern(lags / covariance.range, covariance.smoothness)
+
+
+def spectral(
+    y: Any,
+    x: Any,
+    coords: Any = None,
+    *,
+    neighbors: int | None = None,
+    data: Any = None,
+    covariates: Any = None,
+    weights: Any = None,
+    geographic: bool = False,
+    level: float = 0.95,
+    missing: Missing = "raise",
+) -> Estimate:
+    """Fit a Matérn model to `x`, then regress `y` on `x` and the confounder that it predicts.
+
+    The effect is identified when the confounder is smoother than the exposure. The interval takes
+    the fitted covariances as known. `neighbors` is as in `gls`, and bears on the likelihoods only.
+    """
+    inputs = prepare(
+        y,
+        x,
+        coords,
+        data=data,
+        covariates=covariates,
+        weights=weights,
+        geographic=geographic,
+        missing=missing,
+    )
+    return fit_once(Spectral, inputs, level, neighbors=neighbors)

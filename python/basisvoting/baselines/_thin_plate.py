@@ -1,0 +1,125 @@
+"""Penalised thin-plate regression splines (Wood, JRSS B, 2003), smoothness chosen by GCV."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import linalg, special
+
+from .._geometry import distances
+from .._inputs import Layout
+from .._numbers import Floats
+from .._options import count
+from ._estimator import Estimator
+from ._linear import extend, inner, outside, require_freedom, require_variation
+from ._search import minimize_on_grid
+
+_MOST_KNOTS = 2000
+_BLOCK_ROWS = 2048
+
+
+def default_d(points: Floats) -> int:
+    """100 functions, or a third of the distinct locations where that is fewer."""
+    locations = len(np.unique(points, axis=0))
+    return min(100, locations, max(locations // 3, int(points.shape[1]) + 2))
+
+
+class ThinPlateEstimator(Estimator):
+    """Holds the smoother in a form where each penalty only shrinks fixed orthonormal directions."""
+
+    def __init__(self, layout: Layout, n: int, *, d: int | None = None) -> None:
+        super().__init__(layout, n)
+        points, _ = self.points()
+        self.d = default_d(points) if d is None else count(d, "d")
+        root = self.root_weights[:, None]
+        self.unpenalized = extend(self.fixed, root * points)
+        require_freedom(self.n - self.unpenalized.shape[1] - 2)
+        wiggly = root * _wiggly_functions(points, self.d, layout.geographic)
+        wiggly_left = outside(self.unpenalized, wiggly.T).T
+        directions, strengths, _ = linalg.svd(wiggly_left, full_matrices=False)
+        kept = strengths > 1e-10 * np.linalg.norm(wiggly)
+        if not kept.any():
+            raise ValueError("covariates already span the spline; raise d or use ols.")
+        self.directions: Floats = directions[:, kept]
+        self.strengths: Floats = (strengths[kept] / strengths[0]) ** 2
+
+    def split(self, values: Floats) -> tuple[Floats, Floats]:
+        """The coefficients on the penalised directions, and what the model cannot reach."""
+        values = outside(self.unpenalized, values)
+        coefficients = values @ self.directions
+        return coefficients, values - self.directions @ coefficients
+
+    def check_exposure(self, x: Floats) -> None:
+        left = outside(self.unpenalized, x)
+        require_variation(left, x, "the covariates and a linear trend", "use ols or gls")
+
+    def left_over(self, log_penalty: float) -> Floats:
+        """The share of each direction that stays in the residual."""
+        penalty = float(np.exp(log_penalty))
+        return penalty / (self.strengths + penalty)
+
+    def freedom(self, left_over: Floats) -> float:
+        """Residual degrees of freedom of the smoother alone."""
+        return float(self.n - self.unpenalized.shape[1] - np.sum(1 - left_over))
+
+    def penalty_range(self) -> tuple[float, float]:
+        return float(np.log(self.strengths[-1])) - 12, 12.0
+
+    def smooth_residual(self, values: Floats) -> tuple[Floats, float]:
+        """What the GCV smooth leaves of `values`, and the smooth's degrees of freedom."""
+        coefficients, rest = self.split(values)
+        floor = inner(rest, rest)
+
+        def gcv(log_penalty: float) -> float:
+            left = self.left_over(log_penalty)
+            return gcv_score(floor + np.sum((left * coefficients) ** 2), self.freedom(left))
+
+        left = self.left_over(minimize_on_grid(gcv, *self.penalty_range(), 40, 1e-4))
+        return rest + self.directions @ (left * coefficients), self.n - self.freedom(left)
+
+    def exposure_residual(self, x: Floats) -> tuple[Floats, float]:
+        self.check_exposure(x)
+        residual, edf = self.smooth_residual(x)
+        require_variation(residual, x, "the spline and the covariates", "lower d")
+        return residual, edf
+
+
+def gcv_score(squares: float, freedom: float) -> float:
+    """Fits that leave less than one degree of freedom rank last."""
+    return float(squares / freedom**2) if freedom >= 1 else 1e100 * (2 - freedom)
+
+
+def _radial(lags: Floats, dimension: int) -> Floats:
+    if dimension == 2:
+        kernel: Floats = special.xlogy(lags**2, lags)
+        return kernel
+    return lags**3 if dimension == 1 else -lags
+
+
+def _wiggly_functions(points: Floats, d: int, geographic: bool) -> Floats:
+    """The penalised functions at the points, scaled so that the penalty is the identity."""
+    knots = np.unique(points, axis=0)
+    if d > len(knots):
+        raise ValueError(f"d={d} is above the {len(knots)} distinct locations; lower it.")
+    most = max(_MOST_KNOTS, 2 * d)
+    if len(knots) > most:
+        knots = knots[np.random.default_rng(0).permutation(len(knots))[:most]]
+    linear = extend(np.full((len(knots), 1), len(knots) ** -0.5), knots)
+    if d <= linear.shape[1]:
+        raise ValueError(
+            f"d={d} leaves nothing beyond a linear trend; it must be at least "
+            f"{linear.shape[1] + 1}, with as many distinct locations."
+        )
+    dimension = 2 if geographic else linear.shape[1] - 1
+    values, vectors = linalg.eigh(_radial(distances(knots, knots), dimension), driver="evd")
+    top = np.argsort(-np.abs(values))[:d]
+    values, vectors = values[top], vectors[:, top]
+    free = linalg.qr(vectors.T @ linear)[0][:, linear.shape[1] :]
+    penalties, rotation = linalg.eigh((free.T * values) @ free)
+    kept = penalties > 1e-14 * penalties[-1]
+    loadings = vectors @ (free @ (rotation[:, kept] / np.sqrt(penalties[kept])))
+    return np.vstack(
+        [
+            _radial(distances(points[start : start + _BLOCK_ROWS], knots), dimension) @ loadings
+            for start in range(0, len(points), _BLOCK_ROWS)
+        ]
+    )
