@@ -1,0 +1,68 @@
+"""A scenario from the user's own generator."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._inputs import Layout, read_layout
+from .._numbers import Floats, as_vector
+from .._rows import Rows
+from ._scenario import Draws, Scenario
+
+Generate = Callable[[np.random.Generator], Sequence[Any]]
+
+
+class _Custom(Scenario):
+    def __init__(self, generate: Generate, layout: Layout, beta: float) -> None:
+        super().__init__(getattr(generate, "__name__", "custom"), layout, beta)
+        self._function = generate
+
+    def _generate(self, rng: np.random.Generator, count: int) -> Draws:
+        fields = np.full((3, count, self.n), np.nan)
+        errors = {}
+        has_confounder = False
+        for row in range(count):
+            try:
+                parts = self._checked(self._function(rng))
+            except Exception as error:
+                errors[row] = error
+                continue
+            fields[: len(parts), row] = parts
+            has_confounder |= len(parts) == 3
+        return Draws(fields[0], fields[1], fields[2] if has_confounder else None, errors)
+
+    def _checked(self, parts: object) -> list[Floats]:
+        if not isinstance(parts, (tuple, list)) or len(parts) not in (2, 3):
+            raise TypeError("generate must return (y, x) or (y, x, u).")
+        vectors = [as_vector(part, name) for part, name in zip(parts, "yxu", strict=False)]
+        for vector, name in zip(vectors, "yxu", strict=False):
+            if len(vector) != self.n:
+                raise ValueError(
+                    f"generate returned {len(vector)} values of {name}; return one for each of "
+                    f"the {self.n} rows of coords."
+                )
+        return vectors
+
+
+def custom(
+    generate: Generate,
+    coords: Any,
+    *,
+    beta: float,
+    covariates: Any = None,
+    weights: Any = None,
+    geographic: bool = False,
+) -> Scenario:
+    """Replicates from `generate(rng)`, which returns (y, x) or (y, x, u) with true effect `beta`.
+
+    All its randomness must come from `rng`, a NumPy Generator, for a study to be reproducible.
+    """
+    if not callable(generate):
+        raise TypeError("generate must be a function of a NumPy Generator that returns (y, x).")
+    layout = read_layout(Rows(), coords, None, covariates, weights, None, geographic, "raise", True)
+    if layout.coords is None:
+        raise ValueError("coords is needed; pass the locations.")
+    return _Custom(generate, layout, beta)

@@ -1,0 +1,121 @@
+"""Exposure and confounder from a parsimonious bivariate Matérn process."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from .._checks import finite
+from .._extras import require
+from .._geometry import distances, matern, unit_points
+from .._inputs import Layout, read_locations
+from .._numbers import Floats
+from .._options import positive
+from ._locations import unit_square
+from ._scenario import Draws, Scenario, design_stream
+
+_MOST_LOCATIONS = 5000
+# Keeps smooth fields and repeated locations factorable, at a standard deviation of 1e-4 or so.
+_JITTERS = (1e-8, 1e-7, 1e-6)
+
+
+class _BivariateMatern(Scenario):
+    def __init__(
+        self,
+        layout: Layout,
+        smoothness: tuple[float, float],
+        scale: float | None,
+        coherence: float,
+        strength: float,
+        beta: float,
+        noise: float,
+    ) -> None:
+        super().__init__("Gaussian process", layout, beta)
+        extent = unit_points(self.coords, layout.geographic)[1]
+        self._relative_range = 0.1 if scale is None else positive(scale, "range") / extent
+        self._smoothness = smoothness
+        self._coherence = finite(coherence, "coherence", -1, 1)
+        self._strength = finite(strength, "strength")
+        self._noise = finite(noise, "noise", low=0)
+
+    @cached_property
+    def _factor(self) -> Floats:
+        points = unit_points(self.coords, self._layout.geographic)[0]
+        lags = distances(points, points) / self._relative_range
+        of_x, of_u = self._smoothness
+        correlation = self._coherence * _largest_correlation(of_x, of_u, points.shape[1])
+        cross = correlation * matern(lags, (of_x + of_u) / 2)
+        joint = np.block([[matern(lags, of_x), cross], [cross, matern(lags, of_u)]])
+        for jitter in _JITTERS:
+            np.fill_diagonal(joint, 1 + jitter)
+            try:
+                return np.asarray(np.linalg.cholesky(joint), np.float64)
+            except np.linalg.LinAlgError:
+                continue
+        raise ValueError("The fields are too smooth to draw; lower range or the smoothnesses.")
+
+    def _generate(self, rng: np.random.Generator, count: int) -> Draws:
+        fields = rng.standard_normal((count, 2 * self.n)) @ self._factor.T
+        x, u = fields[:, : self.n].copy(), self._strength * fields[:, self.n :]
+        return self._observe(rng, count, x, u, self._noise)
+
+
+def _largest_correlation(first: float, second: float, dimension: int) -> float:
+    """The bound of Gneiting, Kleiber and Schlather (JASA, 2010), reached at a coherence of 1."""
+
+    def log_height(smoothness: float) -> float:
+        return math.lgamma(smoothness + dimension / 2) - math.lgamma(smoothness)
+
+    return math.exp((log_height(first) + log_height(second)) / 2 - log_height((first + second) / 2))
+
+
+def gaussian_process(
+    coords: Any = None,
+    *,
+    layout: Literal["grid", "scattered"] = "scattered",
+    n: int = 400,
+    geographic: bool = False,
+    exposure_smoothness: float = 0.5,
+    confounder_smoothness: float = 2.5,
+    range: float | None = None,
+    coherence: float = 0.8,
+    strength: float = 1.0,
+    beta: float = 2.5,
+    noise: float = 0.1,
+    seed: int = 0,
+) -> Scenario:
+    """Correlated Matérn fields x and u, drawn afresh in each replicate. Needs SciPy.
+
+    This is the model of `bv.baselines.spectral`. No basis function is exactly valid in it.
+
+    Parameters
+    ----------
+    coords
+        The locations. None takes `n` points of the unit square, by `layout` and `seed`.
+    exposure_smoothness, confounder_smoothness
+        The Matérn smoothnesses, from 0.05 to 10.
+    range
+        What distances are divided by, in km if geographic; None is a tenth of the extent.
+    coherence
+        The correlation of x and u at each frequency, from -1 to 1.
+    strength, noise
+        The standard deviations of u and of the noise in y. That of x is 1.
+    """
+    require("scipy", "baselines")
+    if coords is None:
+        coords = unit_square(layout, n, design_stream(seed))
+    points, geographic = read_locations(coords, geographic)
+    if len(points) > _MOST_LOCATIONS:
+        raise ValueError(
+            f"coords has {len(points)} rows, and the fields are drawn from a dense covariance; "
+            f"use at most {_MOST_LOCATIONS}, or bv.simulate.custom."
+        )
+    smoothness = (
+        finite(exposure_smoothness, "exposure_smoothness", 0.05, 10),
+        finite(confounder_smoothness, "confounder_smoothness", 0.05, 10),
+    )
+    places = Layout(points, None, None, None, geographic)
+    return _BivariateMatern(places, smoothness, range, coherence, strength, beta, noise)

@@ -1,0 +1,60 @@
+"""A known effect planted on the user's own fields."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._checks import finite
+from .._confounder import read_vector
+from .._inputs import Layout, read_layout
+from .._numbers import Floats
+from .._options import Missing, flag
+from .._rows import Rows
+from ._scenario import Draws, Scenario
+
+
+class _Planted(Scenario):
+    def __init__(self, layout: Layout, x: Floats, u: Floats, beta: float, noise: float) -> None:
+        super().__init__("planted effect", layout, beta)
+        self._x, self._u = x, u
+        self._noise = finite(noise, "noise", low=0)
+
+    def _generate(self, rng: np.random.Generator, count: int) -> Draws:
+        return self._observe(rng, count, self._x, self._u, self._noise)
+
+
+def planted(
+    x: Any,
+    u: Any,
+    coords: Any = None,
+    *,
+    data: Any = None,
+    covariates: Any = None,
+    geographic: bool = False,
+    standardize: bool = True,
+    strength: float = 1.0,
+    beta: float = 2.5,
+    noise: float = 0.3,
+    missing: Missing = "raise",
+) -> Scenario:
+    """y = beta x + strength u + noise, for a measured `x` and a measured `u` that is then hidden.
+
+    `standardize` gives both mean 0 and standard deviation 1 first. The methods adjust for
+    `covariates`, which have no effect on y. The other arguments are as in `bv.estimate`.
+    """
+    rows = Rows()
+    fields = {"x": read_vector(x, "x", data, rows), "u": read_vector(u, "u", data, rows)}
+    layout = read_layout(rows, coords, None, covariates, None, data, geographic, missing, True)
+    if layout.coords is None:
+        raise ValueError("coords is needed; pass the locations or their column names.")
+    for name, given in fields.items():
+        values = np.delete(given, layout.dropped)
+        if np.ptp(values) == 0:
+            raise ValueError(f"{name} is constant; pass a field that varies.")
+        if flag(standardize, "standardize"):
+            values = (values - values.mean()) / np.ptp(values)
+            values /= values.std()
+        fields[name] = values
+    return _Planted(layout, fields["x"], finite(strength, "strength") * fields["u"], beta, noise)
