@@ -1,0 +1,67 @@
+"""The conditions under which replicates run: one thread each, and no warning per replicate."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+from .._extras import require
+from .._warnings import BasisVotingWarning
+
+
+class _Shared:
+    """BLAS threads and warning filters belong to the process, so the last one out restores them."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.users = 0
+        self.undo = ExitStack()
+
+
+_shared = _Shared()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: vars(_shared).update(vars(_Shared())))
+
+
+def _set_threads(library: Any, threads: int) -> None:
+    """threadpoolctl lets one living thread control OpenBLAS, so claim it from one that then ends.
+
+    That does nothing where this thread is in control already, or the setting is per thread.
+    """
+    setter = threading.Thread(target=library.set_num_threads, args=(threads,))
+    setter.start()
+    setter.join()
+    if library.get_num_threads() != threads:
+        library.set_num_threads(threads)
+
+
+@contextmanager
+def confined() -> Iterator[None]:
+    # SciPy brings its own BLAS, which can only be limited once it is loaded.
+    with suppress(ImportError):
+        importlib.import_module("scipy.linalg")
+    with _shared.lock:
+        libraries = require("threadpoolctl", "study").ThreadpoolController()
+        if _shared.users == 0:
+            _shared.undo.enter_context(warnings.catch_warnings())
+            warnings.simplefilter("ignore", BasisVotingWarning)
+        for library in libraries.select(user_api="blas").lib_controllers:
+            if (threads := library.get_num_threads()) != 1:
+                if _shared.users == 0:
+                    _shared.undo.callback(_set_threads, library, threads)
+                _set_threads(library, 1)
+        _shared.users += 1
+    try:
+        # OpenMP's setting belongs to the calling thread.
+        with libraries.select(user_api="openmp").limit(limits=1):
+            yield
+    finally:
+        with _shared.lock:
+            _shared.users -= 1
+            if _shared.users == 0:
+                _shared.undo.close()

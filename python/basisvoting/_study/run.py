@@ -1,0 +1,102 @@
+"""The study's entry point."""
+
+from __future__ import annotations
+
+import os
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing
+from typing import Any
+
+from .._checks import confidence_level, natural
+from .._extras import require
+from .._methods import read_methods
+from .._options import count, flag, optional_count
+from .._warnings import ReplicateWarning, warn
+from .checkpoint import Checkpoint
+from .confine import confined
+from .identity import identify
+from .plan import Plan, read_scenarios
+from .result import Study, describe_failure, summarize
+from .schedule import answered
+from .tally import Progress, Tally
+
+
+def study(
+    scenarios: Any,
+    methods: Any = ("voting", "ols"),
+    replicates: int = 200,
+    *,
+    seed: int = 0,
+    level: float = 0.95,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    chunk_size: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool = True,
+) -> Study:
+    """Run every method on the same replicates of every scenario, and tabulate how they did.
+
+    Memory does not grow with `replicates`. The results depend on `seed`, and not on `workers`,
+    `executor`, `chunk_size` or a resumption. Replicates that fail are counted and reported.
+
+    Parameters
+    ----------
+    scenarios
+        One from `bv.simulate`, a list, or a dict by label.
+    methods
+        As in `bv.compare`. The option `"basis": "true"` is each scenario's generating basis.
+    workers
+        The number of threads to run replicates in; None is one. With `executor`, the number of its
+        workers to keep busy; None is 16.
+    executor
+        Any `concurrent.futures.Executor`, such as Dask's `client.get_executor()`. It is left open.
+    chunk_size
+        Replicates per task, rounded up to a multiple of 16. None aims at half a second per task.
+    checkpoint
+        A folder where progress is saved, and from which the same call resumes.
+    progress
+        Whether to show a progress bar.
+    """
+    require("threadpoolctl", "study")
+    bars = require("tqdm.auto", "study") if flag(progress, "progress") else None
+    plan = Plan(
+        read_scenarios(scenarios),
+        read_methods(methods),
+        count(replicates, "replicates"),
+        natural(seed, "seed"),
+        confidence_level(level),
+    )
+    workers = optional_count(workers, "workers") or None
+    chunk_size = optional_count(chunk_size, "chunk_size") or None
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "
+            "for a Dask client, pass client.get_executor()."
+        )
+
+    state = Progress(0, ((Tally(),) * len(plan.methods),) * len(plan.scenarios))
+    with confined(), ExitStack() as cleanup:
+        saved = None if checkpoint is None else Checkpoint(checkpoint, identify(plan))
+        if saved is not None:
+            state = saved.open(state)
+        bar = bars and cleanup.enter_context(
+            bars.tqdm(total=plan.total, initial=state.done, unit="replicate")
+        )
+        if saved is not None and state.done < plan.total:
+            cleanup.callback(lambda: saved.save(state))
+        chunks = answered(plan, state.done, executor, workers, chunk_size)
+        for chunk, answers in cleanup.enter_context(closing(chunks)):
+            state = state.plus(chunk.index, answers, chunk.start, chunk.scenario.beta)
+            if saved is not None:
+                saved.save_if_due(state)
+            if bar is not None:
+                bar.update(chunk.stop - chunk.start)
+
+    result = summarize(plan, state)
+    if result.failures:
+        warn(
+            f"{result.table['failed'].sum()} estimates failed and are left out of the measures; "
+            f"see .failures. {describe_failure(result.failures[0])}",
+            ReplicateWarning,
+        )
+    return result

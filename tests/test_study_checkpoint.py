@@ -1,0 +1,116 @@
+import json
+import subprocess
+import sys
+from functools import partial
+from types import SimpleNamespace
+
+import basisvoting as bv
+import numpy as np
+import pytest
+
+study = partial(bv.study, progress=False)
+
+
+def line(**options):
+    t = np.arange(20)
+    return bv.simulate.planted(np.sin(t), np.sin(t) + np.cos(3 * t), t, **options)
+
+
+def scaled(factor):
+    return lambda sample: factor * sample.y[0]
+
+
+def test_an_interrupted_study_resumes_without_repeating_work(tmp_path):
+    calls = []
+
+    def counted(sample):
+        calls.append(None)
+        if len(calls) == 90:
+            raise KeyboardInterrupt
+        if sample.y[0] > 1:
+            raise ValueError("too large")
+        return SimpleNamespace(beta=sample.y[0], ci=(-np.inf, 2.5))
+
+    run = partial(study, {"a": line(), "b": line(noise=2)}, [counted, "voting"], 50)
+    with pytest.raises(KeyboardInterrupt):
+        run(checkpoint=tmp_path / "new", chunk_size=16)
+    resumed = run(checkpoint=tmp_path / "new", workers=2)
+    assert len(calls) == 90 + (100 - 50 - 32)
+    again = run(checkpoint=tmp_path / "new")
+    assert len(calls) == 108
+    expected = run()
+    assert expected.failures
+    assert resumed.to_dict() == again.to_dict() == expected.to_dict()
+    assert all(np.array_equal(again.errors[key], errors) for key, errors in expected.errors.items())
+    assert [file.name for file in (tmp_path / "new").iterdir()] == ["study.json"]
+
+
+KILLABLE = """
+import json, os, pathlib, sys, time
+import basisvoting as bv
+
+folder = pathlib.Path(sys.argv[1])
+
+def first_value(sample):
+    if sys.argv[2] == "die":
+        time.sleep(0.01)
+        if json.loads((folder / "study.json").read_text())["done"]:
+            os._exit(9)
+    return sample.y[0]
+
+methods = ["voting", first_value]
+result = bv.study(bv.simulate.series(n=32), methods, 1000, checkpoint=folder, chunk_size=16)
+print(json.dumps(result.to_dict()))
+"""
+
+
+def test_a_killed_study_resumes_to_the_same_table(tmp_path):
+    def run(folder, fate):
+        command = [sys.executable, "-c", KILLABLE, tmp_path / folder, fate]
+        return subprocess.run(command, capture_output=True, text=True)
+
+    assert run("killed", "die").returncode == 9
+    assert 0 < json.loads((tmp_path / "killed" / "study.json").read_text())["done"] < 1000
+    assert json.loads(run("killed", "live").stdout) == json.loads(run("whole", "live").stdout)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"seed": 1},
+        {"level": 0.9},
+        {"replicates": 21},
+        {"scenarios": line(noise=0.31)},
+        {"scenarios": line(covariates=np.arange(20) % 3)},
+        {"methods": {"a": ("spatial", {"d": 7}), "b": scaled(1)}},
+        {"methods": {"a": ("spatial", {"d": 6}), "b": scaled(2)}},
+        {"methods": {"a": ("spatial", {"d": 6}), "b": lambda sample: sample.y[1]}},
+    ],
+)
+def test_the_checkpoint_of_another_study_is_refused_and_kept(tmp_path, change):
+    methods = {"a": ("spatial", {"d": 6}), "b": scaled(1)}
+    options = {"scenarios": line(), "methods": methods, "replicates": 3, "checkpoint": tmp_path}
+    study(**options)
+    saved = (tmp_path / "study.json").read_bytes()
+    with pytest.raises(ValueError, match=f"another study, with different {next(iter(change))}"):
+        study(**{**options, **change})
+    assert (tmp_path / "study.json").read_bytes() == saved
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda text: text[:-20], "damaged"),
+        (lambda text: text.replace('"done": 20', '"done": 16'), "damaged"),
+        (lambda text: text.replace('"format_version": 1', '"format_version": 2'), "version 2"),
+        (lambda text: "{}", "not the checkpoint"),
+    ],
+)
+def test_an_unreadable_checkpoint_is_refused(tmp_path, spoil, message):
+    study(line(), "ols", 20, checkpoint=tmp_path)
+    file = tmp_path / "study.json"
+    file.write_text(spoil(file.read_text()))
+    with pytest.raises(ValueError, match=message):
+        study(line(), "ols", 20, checkpoint=tmp_path)
+    with pytest.raises(ValueError, match="is a file"):
+        study(line(), "ols", 20, checkpoint=file)
