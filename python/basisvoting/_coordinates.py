@@ -107,7 +107,8 @@ def _days(times: NDArray[Any]) -> Floats:
 def _centroids(shapes: NDArray[Any], crs: Any, geographic: bool) -> Floats:
     shapely: Any = sys.modules["shapely"]  # Loaded, since the caller holds its objects.
 
-    shapes = np.where(shapely.is_geometry(shapes), shapes, None)
+    shapes = shapes.copy()
+    shapes[~shapely.is_geometry(shapes)] = None
     if geographic:
         if crs is not None:
             degrees = math.degrees(crs.axis_info[0].unit_conversion_factor)

@@ -78,8 +78,10 @@ def as_matrix(values: Any, label: str) -> Floats:
 
 
 def all_finite(array: Floats) -> bool:
-    """Makes no temporary array, however large the input."""
-    return array.size == 0 or (math.isfinite(array.min()) and math.isfinite(array.max()))
+    if array.size <= 4096:
+        return bool(np.count_nonzero(np.isfinite(array)) == array.size)
+    # Slower to start, but without a temporary array.
+    return math.isfinite(array.min()) and math.isfinite(array.max())
 
 
 def is_categorical(values: Any) -> bool:
@@ -119,6 +121,8 @@ def _number(item: Any, label: str) -> float:
         return float(item)  # type: ignore[arg-type]
     except OverflowError:
         return math.inf
+    except ValueError:  # A decimal's signalling NaN.
+        return math.nan
 
 
 def _not_a_number(item: object, label: str) -> TypeError:

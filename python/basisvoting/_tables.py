@@ -73,7 +73,9 @@ def columns(value: Any, argument: str, data: Any = None) -> list[Column]:
 
 def one_column(value: Any, argument: str, data: Any = None) -> Column:
     found = columns(value, argument, data)
-    if len(found) != 1:
+    if not found:
+        raise ValueError(f"{argument} is empty; pass one value per observation.")
+    if len(found) > 1:
         raise ValueError(f"{argument} has {len(found)} columns; pass exactly one.")
     return found[0]
 

@@ -68,7 +68,7 @@ def thin_plate(coords, d):
 
 def matern(coords, d, range, smoothness):
     """The constant, then eigenvectors of the centred correlation; half-integer smoothness only."""
-    h = distances(coords) / range
+    h = np.sqrt(2 * smoothness) * distances(coords) / range
     polynomial = {0.5: 1, 1.5: 1 + h, 2.5: 1 + h + h**2 / 3}[smoothness]
     return _eigenbasis(polynomial * np.exp(-h), np.ones((len(h), 1)), d)
 

@@ -1,0 +1,141 @@
+"""Whatever the input, the answer is a clear error or a result without NaN."""
+
+import json
+
+import basisvoting as bv
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+from samples import sample
+
+many = settings(max_examples=8 * settings.default.max_examples)
+
+
+@st.composite
+def values(draw, shape):
+    """Mostly well-formed, so that the search gets past the checks and into the core."""
+    rng = np.random.default_rng(draw(st.integers(0, 1000)))
+    kind = draw(st.sampled_from(["normal"] * 4 + ["levels", "spike", "ramp", "heavy", "any"]))
+    if kind == "any":
+        return draw(arrays(float, shape, elements=st.floats(allow_nan=False, allow_infinity=False)))
+    plain = {
+        "normal": lambda: rng.normal(size=shape),
+        "levels": lambda: rng.integers(0, rng.integers(2, 6), shape).astype(float),
+        "spike": lambda: (rng.random(shape) < 0.08).astype(float),
+        "ramp": lambda: np.arange(np.prod(shape), dtype=float).reshape(shape),
+        "heavy": lambda: rng.normal(size=shape) * 10 ** rng.uniform(-12, 12, shape),
+    }[kind]()
+    return plain * draw(st.sampled_from([1] * 8 + [1e-310, 1e-160, 1e160, 1e290]))
+
+
+@st.composite
+def calls(draw):
+    n = draw(st.integers(1, 60))
+
+    def table(most):
+        return st.integers(1, most).flatmap(lambda columns: values((n, columns)))
+
+    families = st.sampled_from(["auto", "fourier", "cosine", "tprs", "matern"])
+    scales = st.floats(1e-300, 1e300)
+    configured = st.builds(bv.basis.Matern, st.none() | scales, st.floats(0.01, 200))
+    design = draw(
+        st.fixed_dictionaries(
+            {"coords": table(3), "basis": families | families | table(n + 2) | configured},
+            optional={
+                "d": st.integers(1, n),
+                "covariates": table(4),
+                "weights": values((n,)).map(np.abs),
+                "intercept": st.booleans(),
+                "adjust": st.just("residualize"),
+                "orthonormalize": st.booleans(),
+            },
+        )
+    )
+    design["geographic"] = design["coords"].shape[1] == 2 and draw(st.booleans())
+    vote = draw(
+        st.fixed_dictionaries(
+            {},
+            optional={
+                "candidates": st.just("projection"),
+                "kernel": st.sampled_from(["epanechnikov", "triangular", "biweight"]),
+                "bandwidth": st.just("silverman") | scales,
+                "level": st.floats(1e-9, 1 - 1e-9),
+            },
+        )
+    )
+    return draw(values((n,))), draw(values((n,))), design, vote
+
+
+def assert_sound(result, usable=...):
+    beta, se, low, high, pvalue = (
+        np.asarray(field)[usable] for field in (result.beta, result.se, *result.ci, result.pvalue)
+    )
+    assert np.isfinite(beta).all()
+    assert (se >= 0).all()
+    assert ((low <= beta) & (beta <= high)).all()
+    assert ((pvalue >= 0) & (pvalue <= 1)).all()
+    assert result.summary()
+    json.dumps(result.to_dict(), allow_nan=False)
+
+
+def assert_names_an_argument(error):
+    words = set(str(error).replace("=", " ").replace(",", " ").replace(":", " ").split())
+    assert words & {
+        *("y", "x", "coords", "d", "ds", "basis", "covariates", "weights", "bandwidth"),
+        *("range", "smoothness", "bounds", "geographic", "rows", "observations"),
+    }, error
+
+
+@many
+@given(calls())
+def test_any_numbers(call):
+    y, x, design_options, vote = call
+    try:
+        design = bv.Design(**design_options)
+        batch = design.estimate_many([y, x, 0 * y], x, **vote)
+        assert_sound(batch, ~batch.failed)
+        fit = design.estimate(y, x, **vote)
+        assert_sound(fit)
+        assert not np.isnan(fit.candidates[fit.voters]).any()
+        path = design.path(y, x, **vote)
+        assert_sound(path, ~path.failed)
+    except ValueError as error:
+        assert_names_an_argument(error)
+
+
+scalars = st.one_of(
+    st.none(),
+    st.booleans(),
+    st.integers(),
+    st.floats(),
+    st.text(max_size=3),
+    st.binary(max_size=3),
+    st.complex_numbers(),
+    st.dates(),
+    st.decimals(),
+)
+junk = st.one_of(
+    st.recursive(
+        scalars,
+        lambda inner: (
+            st.lists(inner, max_size=3) | st.dictionaries(st.text("yx"), inner, max_size=2)
+        ),
+        max_leaves=6,
+    ),
+    st.lists(scalars, min_size=1, max_size=3).map(lambda items: (items * 40)[:40]),
+    st.sampled_from([np.empty((40, 0)), np.empty((0, 2)), np.ones((40, 2, 2)), np.array(1.0)]),
+)
+ARGUMENTS = ["y", "x", "coords", *bv.estimate.__kwdefaults__]
+
+
+@many
+@given(st.sampled_from(ARGUMENTS), junk)
+def test_any_object_in_any_argument(argument, value):
+    y, x, coords = sample(n=40, d=9)
+    try:
+        fit = bv.estimate(**{"y": y, "x": x, "coords": coords, "basis": "cosine", argument: value})
+    except (ValueError, TypeError) as error:
+        assert argument in str(error)
+    else:
+        assert_sound(fit)
