@@ -95,9 +95,11 @@ double crowding(double inside, const double* shells, int shell_count, double gro
   for (int shell = 0; shell < shell_count && (outside < enough || reach < 1.99); ++shell) {
     outside += shells[shell];
     reach *= growth;
-    if (std::abs(reach - 2) < 0.01) best = binomial_evidence(inside, outside, 0.5);
+    // While the shells stay empty, the last of them gives the most.
+    const bool empty_next = shell + 1 < shell_count && shells[shell + 1] == 0 && outside < enough;
+    if (!empty_next) best = std::max(best, binomial_evidence(inside, outside, 1 / reach));
   }
-  return std::max(best, binomial_evidence(inside, outside, 1 / reach));
+  return best;
 }
 
 double evidence_needed(Index voter_count) { return std::log(real(voter_count)) + 4; }
@@ -116,7 +118,7 @@ Profile profile(Votes votes, const Cluster& cluster, Doubles& scratch) {
   if (variance > 1e-2 * cluster.variance) {
     const double skew = sums.third / sums.weight / variance / std::sqrt(variance);
     const double flatness = kTruncatedKurtosis - sums.fourth / sums.weight / square(variance);
-    result.misshape = size * (square(skew) / 12 + square(std::max(0.0, flatness)) / 12);
+    result.misshape = size * (square(skew) / 6 + square(std::max(0.0, flatness)) / 10);
   }
 
   constexpr int kShells = 48;

@@ -6,6 +6,7 @@
 #include "vote/election.hpp"
 #include "vote/electorate.hpp"
 #include "vote/kernels.hpp"
+#include "vote/median.hpp"
 #include "vote/plain.hpp"
 #include "vote/pool.hpp"
 #include "vote/vote.hpp"
@@ -63,7 +64,7 @@ void Counter::Scratch::count_sharp(const Ballot& ballot, const Outcome& outcome,
                                    bool detail, Tally& tally) {
   const Index m = tally.voter_count;
   const Cluster& winner = outcome.parties.front().cluster;
-  const Pool::Result pooled = pool.combine(ballot, electorate, winner, kernel);
+  const Pool::Result pooled = pool.combine(ballot, electorate, winner, outcome.membership, kernel);
   // As many invalid votes as lie in the ring may hide in the window, each off by half of it.
   const Profile& shape = outcome.parties.front().profile;
   const double hidden = shape.ring * kWindow / 2 * winner.se() * std::sqrt(shape.effective_size);
@@ -136,8 +137,7 @@ void Counter::Scratch::publish_kernels(bool detail, Tally& tally) {
     tally.weights[j] = weights[static_cast<std::size_t>(i)];
     tally.widths[j] = width[i];
   }
-  std::nth_element(width, width + votes.count / 2, width + votes.count);
-  tally.bandwidth = width[votes.count / 2];
+  tally.bandwidth = upper_median(width, votes.count);
 }
 
 // The plain mode's error is the automatic estimate's plus the distance between the two.

@@ -11,6 +11,7 @@
 namespace basisvoting::vote {
 namespace {
 
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
 /// The weight in a sharp bloc's ring, over the members': what strays explain, and the most allowed.
 constexpr double kStrayRing = 0.05, kMaxRing = 0.15;
 /// Between those two, the ring may hold this share of the outsiders.
@@ -23,8 +24,9 @@ constexpr double kMaxExcess = 2.5;
 /// A bloc is isolated when this share of the voters lies far from it.
 constexpr double kMinRemote = 0.25;
 /// Peaks examined in the hope of a sharp one, peaks examined in all, and scales tried.
-constexpr std::size_t kMaxTries = 3, kMaxParties = 12;
-constexpr int kMaxScales = 3;
+constexpr int kMaxTries = 3, kMaxParties = 12, kMaxScales = 8;
+/// The variances of two clusters can differ this much and still be that of the same noise.
+constexpr double kSameScale = 36;
 
 bool isolated(const Profile& shape) { return shape.remote >= kMinRemote; }
 
@@ -59,11 +61,12 @@ Election::Split Election::split(const Cluster& first, const Cluster& second) {
   return {real(first.size) - shared, real(second.size) - shared};
 }
 
-/// A pile that is not sharp is a slice of a wider heap, and counts only if it is nearly as large.
+/// A pile that is not sharp is a slice of a wider heap, and counts by what it has above the heap.
 bool Election::challenges(const Party& party, const Party& winner) {
   const Split count = split(winner.cluster, party.cluster);
   if (count.second < 2 || count.decided()) return false;
-  return party.sharp || count.close();
+  return party.sharp || count.second >= count.first ||
+         count.second * (1 - party.profile.ring) > 0.6 * count.first;
 }
 
 /// How many standard deviations a variance from `size` votes lies above an `expected` one, on the
@@ -88,23 +91,32 @@ Party Election::examine(const Cluster& cluster) {
       shape.effective_size < kHandful && noise_.xx > noise_.x_floor &&
       noise_.variance(cluster.centre) > 2 * noise_.variance(noise_.xy / noise_.xx);
   party.sharp = shape.evidence >= evidence_needed(votes_.count) && set_apart(cluster, shape) &&
-                shape.misshape <= kMaxMisshape * redundancy_ && !outvoted &&
-                (as_tight_as_noise || isolated(shape));
+                shape.misshape <= kMaxMisshape * redundancy_ * (isolated(shape) ? 2 : 1) &&
+                !outvoted && (as_tight_as_noise || isolated(shape));
   return party;
 }
 
-double Election::highest_peak(Votes votes, const Noise& noise) {
+// Stops once a bloc as large as the highest so far, or one of `least` votes, would have been hit.
+double Election::highest_peak(Votes votes, const Noise& noise, double least) {
+  constexpr double kExpectedHits = 8;
   choose_probes(votes, std::max<Index>(128, (1 << 16) / votes.count), probes_);
   const auto support = kernels().support;
-  double peak = 0, height = -1;
-  for (const double t : probes_) {
+  const std::size_t count = probes_.size(), stride = scattering_stride(count);
+  // Vague voters support every probe, so a bloc shows as height above the lowest.
+  double peak = 0, height = -1, lowest = real(votes.count);
+  for (std::size_t tried = 1, next = 0; tried <= count; ++tried) {
     if (votes.count > 4096) poll_interrupt();
+    const double t = probes_[next];
+    next += next + stride < count ? stride : stride - count;
     const double reach = 1.5 * kWindow * std::sqrt(noise.variance(t));
     const double here = support(votes.a, votes.b, votes.count, t, reach);
+    lowest = std::min(lowest, here);
     if (here > height * (1 + 1e-9)) {
       height = here;
       peak = t;
     }
+    const double size = std::max(height - lowest, least);
+    if (static_cast<double>(tried) * size > kExpectedHits * real(votes.count)) break;
   }
   return peak;
 }
@@ -121,59 +133,110 @@ Votes Election::without(Votes votes, const Cluster& cluster) {
   return {a, b, kept};
 }
 
+/// Adds the party around `seed` unless it is one already found, and takes its votes from `rest`.
+bool Election::nominate(const Cluster& seed, const Noise& noise, Votes& rest,
+                        std::vector<Party>& parties) {
+  // Vague voters went to an earlier peak, but belong to this one as much.
+  const Cluster cluster = rest.count == votes_.count ? seed : settle(votes_, seed.centre, noise);
+  rest = without(rest, seed);
+  for (const Party& other : parties) {
+    if (split(other.cluster, cluster).second < real(seed.size) / 2) return false;
+  }
+  parties.push_back(examine(cluster));
+  return true;
+}
+
 // Takes peaks from the highest down, each among the votes that the earlier ones left.
 bool Election::hold_at(const Noise& noise, bool thorough, std::vector<Party>& parties) {
   parties.clear();
   Votes rest = votes_;
-  bool elected = false, settled = false;
-  for (std::size_t round = 0; round < kMaxParties && rest.count >= 2; ++round) {
-    if (!elected && round == kMaxTries) break;
-    const Cluster seed = settle(rest, highest_peak(rest, noise), noise);
-    if (seed.size < 2) break;
-    // Vague voters went to an earlier peak, but belong to this one as much.
-    Party party = examine(round == 0 ? seed : settle(votes_, seed.centre, noise));
-    rest = without(rest, seed);
-    const auto same = [&](const Party& other) {
-      return split(other.cluster, party.cluster).second < real(seed.size) / 2;
-    };
-    if (std::any_of(parties.begin(), parties.end(), same)) continue;
-    if (elected && !settled) settled = !challenges(party, parties.front());
-    if (settled && !(thorough && party.sharp)) break;
-    party.rival = !settled;
-    parties.push_back(party);
-    if (!settled && party.sharp && (!elected || party.cluster.size > parties[0].cluster.size)) {
+  bool elected = false;
+  for (int round = 0; round < (elected ? kMaxParties : kMaxTries); ++round) {
+    // Nothing smaller can challenge the winner.
+    const double least = std::max(2.0, elected ? 0.4 * parties[0].profile.effective_size : 0);
+    if (real(rest.count) < least) break;
+    const Cluster seed = settle(rest, highest_peak(rest, noise, least), noise);
+    if (real(seed.size) < least) break;
+    if (!nominate(seed, noise, rest, parties)) continue;
+    const Party& party = parties.back();
+    if (elected && !challenges(party, parties[0])) break;
+    if (party.sharp && (!elected || party.cluster.size > parties[0].cluster.size)) {
       std::swap(parties.front(), parties.back());
       elected = true;
     }
   }
   if (!elected) return false;
-  Party& winner = parties.front();
-  winner.rival = false;
+  // One sharp bloc vouches for the scale, so a larger one must not lose on a narrowly failed test.
   for (Party& party : parties) {
-    if (!party.rival) continue;
-    if (split(party.cluster, winner.cluster).significant()) return false;
-    party.rival = challenges(party, winner);
+    const bool plausible = party.profile.ring <= 2 * kMaxRing &&
+                           party.profile.evidence >= evidence_needed(votes_.count);
+    if (!plausible || party.cluster.size <= parties[0].cluster.size) continue;
+    party.sharp = true;
+    std::swap(party, parties[0]);
+  }
+  for (auto party = parties.begin() + 1; party != parties.end(); ++party) {
+    if (split(party->cluster, parties[0].cluster).significant()) return false;
+    party->rival = challenges(*party, parties[0]);
+  }
+
+  for (int round = 0; thorough && round < kMaxParties && rest.count >= 2; ++round) {
+    const Cluster seed = settle(rest, highest_peak(rest, noise, 0), noise);
+    if (seed.size < 2 || (nominate(seed, noise, rest, parties) && !parties.back().sharp)) break;
   }
   return true;
 }
 
-// No bloc is tighter than the noise, so the finest scale that shows one is the noise's.
+// No bloc is tighter than the noise, so the finest scale that surely shows one is the noise's.
 bool Election::hold_at_own_scale(double ceiling, Index probes, bool thorough) {
   choose_probes(votes_, probes, probes_);
   find_leads(votes_, noise_, probes_, ceiling, leads_);
-  double tried = 0;
-  int scales = 0;
+  Party best;
+  Cluster last;
+  int tried = 0;
   for (const Lead& lead : leads_) {
-    if (lead.variance < 2 * tried) continue;
-    if (lead.variance > ceiling || scales++ == kMaxScales) break;
-    const Cluster cluster = settle_freely(votes_, lead.centre, lead.variance, noise_);
-    tried = std::max(cluster.variance, lead.variance);
-    if (cluster.variance > ceiling || !examine(cluster).sharp) continue;
-    if (!hold_at(noise_.fixed_at(cluster.variance), thorough, spare_)) continue;
-    outcome_.parties.swap(spare_);
-    return true;
+    const bool sure = best.sharp && best.profile.evidence > 2 * evidence_needed(votes_.count);
+    if (tried == kMaxScales || (sure && lead.variance > kSameScale * best.cluster.variance)) break;
+    const bool repeat =
+        lead.variance < 2 * last.variance && square(lead.centre - last.centre) * last.information <
+                                                 square(kWindow) * last.variance * real(last.size);
+    if (repeat) continue;
+    ++tried;
+    last = settle_freely(votes_, lead.centre, lead.variance, noise_);
+    if (last.size == 0 || last.variance > ceiling) continue;
+    const Party party = examine(last);
+    if (!party.sharp || party.profile.evidence <= best.profile.evidence) continue;
+    // Part of a bloc can be tight by chance, but the merger of several is not a better bloc.
+    const bool merger = last.variance > kSameScale * best.cluster.variance ||
+                        (isolated(best.profile) && !isolated(party.profile));
+    if (!sure || !merger) best = party;
   }
-  return false;
+  if (!best.sharp || !hold_at(noise_.fixed_at(best.cluster.variance), thorough, spare_)) {
+    return false;
+  }
+  outcome_.parties.swap(spare_);
+  return true;
+}
+
+bool Election::hold_overlapping(double ceiling) {
+  if (!mixture_.fit(votes_, noise_)) return false;
+  const Mixture::Model& model = mixture_.model();
+  const Mixture::Component& winner = model.components[0];
+  const bool too_wide = noise_.dof > 0 && excess(model.variance, noise_.variance(winner.centre),
+                                                 real(votes_.count)) > kMaxExcess;
+  if (too_wide || model.variance > ceiling) return false;
+  outcome_.parties.clear();
+  for (int k = 0; k < model.count; ++k) {
+    const Mixture::Component& bloc = model.components[k];
+    const Cluster cluster{bloc.centre, model.variance, bloc.information, std::lround(bloc.size),
+                          model.variance};
+    outcome_.parties.push_back(
+        {cluster, {}, true, k > 0 && !Split{winner.size, bloc.size}.decided()});
+  }
+  const double dof = real(votes_.count - model.count);
+  outcome_.variance = model.variance * real(votes_.count) / dof * mixture_.overlap_cost(votes_);
+  outcome_.dof = std::max(1.0, winner.size / redundancy_);
+  outcome_.membership = mixture_.membership();
+  return true;
 }
 
 const Outcome& Election::hold(const Electorate& electorate, bool thorough) {
@@ -188,13 +251,19 @@ const Outcome& Election::hold(const Electorate& electorate, bool thorough) {
            std::abs(excess(own, noise_.variance(cluster.centre), real(cluster.size))) <= kMaxExcess;
   };
   bool elected = noise_.dof > 0 && hold_at(noise_, thorough, parties);
-  const Index probes = std::max<Index>(64, (1 << 14) / votes_.count);
+  // With no residual this is the only search, so it gets more probes.
+  const Index probes = std::max<Index>(64, (1 << 14) / votes_.count) * (noise_.dof > 0 ? 1 : 3);
   if (!elected) {
-    elected = hold_at_own_scale(std::numeric_limits<double>::infinity(), probes, thorough);
+    elected = hold_at_own_scale(kInfinity, probes, thorough);
   } else if (const bool fits = fits_noise(parties[0].cluster);
              !fits || !isolated(parties[0].profile)) {
     // Confounding outside the basis inflates the residual, and can hide a tighter bloc in this one.
     hold_at_own_scale(parties[0].cluster.variance / 2, fits ? 12 : probes, thorough);
+  }
+  outcome_.membership = nullptr;
+  // With no check on its width, a lone bloc may be several.
+  if (!elected || !(isolated(parties[0].profile) || fits_noise(parties[0].cluster))) {
+    if (hold_overlapping(elected ? parties[0].cluster.variance / 2 : kInfinity)) return outcome_;
   }
   if (!elected) {
     parties.clear();

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "vote/cluster.hpp"
+#include "vote/mixture.hpp"
 #include "vote/scales.hpp"
 
 namespace basisvoting::vote {
@@ -23,6 +24,8 @@ struct Outcome {
   /// The noise variance of the winner's votes, and its degrees of freedom.
   double variance = 0;
   double dof = 0;
+  /// Where blocs overlap, the probability that each voter is in the winner; else null.
+  const double* membership = nullptr;
 };
 
 class Election {
@@ -35,7 +38,9 @@ class Election {
 
   bool hold_at(const Noise& noise, bool thorough, std::vector<Party>& parties);
   bool hold_at_own_scale(double ceiling, Index probes, bool thorough);
-  double highest_peak(Votes votes, const Noise& noise);
+  bool hold_overlapping(double ceiling);
+  double highest_peak(Votes votes, const Noise& noise, double least);
+  bool nominate(const Cluster& seed, const Noise& noise, Votes& rest, std::vector<Party>& parties);
   Votes without(Votes votes, const Cluster& cluster);
   Party examine(const Cluster& cluster);
   Split split(const Cluster& first, const Cluster& second);
@@ -46,6 +51,7 @@ class Election {
   Noise noise_;
   double redundancy_ = 1;
   Outcome outcome_;
+  Mixture mixture_;
   std::vector<Party> spare_;
   std::vector<Lead> leads_;
   Doubles probes_, rest_a_, rest_b_, marks_, other_marks_;

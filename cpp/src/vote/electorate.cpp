@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "base/parallel.hpp"
+#include "vote/median.hpp"
 #include "vote/student.hpp"
 
 namespace basisvoting::vote {
@@ -72,14 +73,15 @@ void Electorate::enrol(const Ballot& ballot) {
 
 void Electorate::admit(const Ballot& ballot, double bar) {
   Index* functions = room(functions_, ballot.d);
-  count_ = 0;
+  Index count = 0;
   for (Index j = 0; j < ballot.d; ++j) {
     if (proposes(ballot, j) && square(ballot.support_x[j]) >= bar * ballot.support_variance[j]) {
-      functions[count_++] = j;
+      functions[count++] = j;
     }
   }
+  count_ = count;
   double *a = room(a_, count_), *b = room(b_, count_), *scalings = room(scalings_, count_);
-  for (Index i = 0; i < count_; ++i) {
+  for (Index i = 0; i < count; ++i) {
     const Index j = functions[i];
     scalings[i] = ballot.variance[j] == 1 ? 1 : 1 / std::sqrt(ballot.variance[j]);
     a[i] = ballot.x[j] * scalings[i];
@@ -114,8 +116,7 @@ void Electorate::measure_abstainers(const Ballot& ballot) {
   }
   constexpr double kMedianOfChiSquare = 0.4549, kEfficiencyOfMedian = 0.37;
   if (kEfficiencyOfMedian * real(count) < real(kMinDof)) return;
-  std::nth_element(squares, squares + count / 2, squares + count);
-  noise_.yy = squares[count / 2] / kMedianOfChiSquare;
+  noise_.yy = upper_median(squares, count) / kMedianOfChiSquare;
   noise_.dof = kEfficiencyOfMedian * real(count);
 }
 

@@ -15,6 +15,15 @@ void mark(const double* a, const double* b, Index count, Window window, double* 
   for (Index j = 0; j < count; ++j) out[j] = out[j] >= 0 ? 1.0 : 0.0;
 }
 
+WindowSums weighted_sums(const double* a, const double* b, const double* weights, Index count,
+                         double t) {
+  const Values w(weights, count), x(a, count);
+  const auto residual = Values(b, count) - t * x;
+  // The sum of an expression, unlike that of a map, does not depend on alignment.
+  return {w.abs().sum(), (w * x.square()).sum(), (w * x * residual).sum(),
+          (w * residual.square()).sum()};
+}
+
 WindowSums window_sums(const double* a, const double* b, Index count, Window window) {
   constexpr Index kChunk = 512;
   double marks[kChunk];
@@ -22,12 +31,11 @@ WindowSums window_sums(const double* a, const double* b, Index count, Window win
   for (Index first = 0; first < count; first += kChunk) {
     const Index size = count - first < kChunk ? count - first : kChunk;
     mark(a + first, b + first, size, window, marks);
-    const Values in(marks, size), x(a + first, size);
-    const auto residual = Values(b + first, size) - window.centre * x;
-    sums.size += in.sum();
-    sums.information += (in * x.square()).sum();
-    sums.pull += (in * x * residual).sum();
-    sums.scatter += (in * residual.square()).sum();
+    const WindowSums part = weighted_sums(a + first, b + first, marks, size, window.centre);
+    sums.size += part.size;
+    sums.information += part.information;
+    sums.pull += part.pull;
+    sums.scatter += part.scatter;
   }
   return sums;
 }
@@ -46,24 +54,37 @@ double support(const double* a, const double* b, Index count, double t, double r
   return (1 - residual.square() * (1 / (reach * reach))).max(0.0).square().sum();
 }
 
+/// Applies `shape` to residual / width four at a time, so that no result depends on alignment.
+template <class Shape>
+void shaped(const double* a, const double* b, Index count, double t, double width, double* out,
+            Shape shape) {
+  using Four = Eigen::Array4d;
+  const double per_width = 1 / width;
+  Index j = 0;
+  for (; j + 4 <= count; j += 4) {
+    Four::Map(out + j) = shape((Four::Map(b + j) - t * Four::Map(a + j)) * per_width);
+  }
+  if (j == count) return;
+  Four last = Four::Zero();
+  for (Index k = 0; j + k < count; ++k) last[k] = (b[j + k] - t * a[j + k]) * per_width;
+  last = shape(last);
+  for (Index k = 0; j + k < count; ++k) out[j + k] = last[k];
+}
+
 void weigh(Kernel kernel, const double* a, const double* b, Index count, double t, double width,
            double* out) {
-  const auto u = (Values(b, count) - t * Values(a, count)) * (1 / width);
-  Eigen::Map<Eigen::ArrayXd> k(out, count);
+  using Four = Eigen::Array4d;
+  const auto apply = [&](auto shape) { shaped(a, b, count, t, width, out, shape); };
   switch (kernel) {
     case Kernel::gaussian:
       // The limit keeps later products clear of the slow subnormal numbers.
-      k = (-0.5 * u.square().min(400.0)).exp();
-      break;
+      return apply([](const Four& u) -> Four { return (-0.5 * u.square().min(400.0)).exp(); });
     case Kernel::epanechnikov:
-      k = (1 - u.square()).max(0.0);
-      break;
+      return apply([](const Four& u) -> Four { return (1 - u.square()).max(0.0); });
     case Kernel::triangular:
-      k = (1 - u.abs()).max(0.0);
-      break;
+      return apply([](const Four& u) -> Four { return (1 - u.abs()).max(0.0); });
     case Kernel::biweight:
-      k = (1 - u.square()).max(0.0).square();
-      break;
+      return apply([](const Four& u) -> Four { return (1 - u.square()).max(0.0).square(); });
   }
 }
 
@@ -79,7 +100,8 @@ BandSums band_sums(const double* a, const double* b, const double* heed, const d
 }  // namespace
 
 const KernelTable& table() {
-  static const KernelTable kTable{mark, window_sums, moment_sums, support, weigh, band_sums};
+  static const KernelTable kTable{mark,    window_sums, weighted_sums, moment_sums,
+                                  support, weigh,       band_sums};
   return kTable;
 }
 

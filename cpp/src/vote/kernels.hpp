@@ -20,7 +20,7 @@ struct Window {
   double centre = 0, limit = 0, per_information = 0;
 };
 
-/// Sums over the voters in a window, with residuals r.
+/// Sums over the voters in a window, or with weights, and their residuals r.
 struct WindowSums {
   double size = 0;
   /// Of a^2, a r and r^2.
@@ -38,6 +38,8 @@ struct KernelTable {
   /// out = 1 for the voters in the window, else 0.
   void (*mark)(const double* a, const double* b, Index count, Window window, double* out);
   WindowSums (*window_sums)(const double* a, const double* b, Index count, Window window);
+  WindowSums (*weighted_sums)(const double* a, const double* b, const double* weights, Index count,
+                              double t);
   MomentSums (*moment_sums)(const double* a, const double* b, const double* marks, Index count,
                             double t, double cap);
   /// The sum of max(0, 1 - (residual / reach)^2)^2.

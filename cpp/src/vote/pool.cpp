@@ -47,12 +47,12 @@ void Pool::decorrelate(const Ballot& ballot, Electorate& electorate, const doubl
 }
 
 Pool::Result Pool::combine(const Ballot& ballot, Electorate& electorate, const Cluster& bloc,
-                           Kernel kernel) {
+                           const double* membership, Kernel kernel) {
   const Votes votes = electorate.votes();
   const Index m = votes.count;
-  const double* marks = bloc.mark(votes, marks_);
+  const double* marks = membership != nullptr ? membership : bloc.mark(votes, marks_);
   double* weights = room(weights_, m);
-  if (ballot.covariance != nullptr) {
+  if (ballot.covariance != nullptr && membership == nullptr) {
     // A taper would undo the cancellation between correlated votes.
     decorrelate(ballot, electorate, marks);
   } else {
@@ -65,7 +65,7 @@ Pool::Result Pool::combine(const Ballot& ballot, Electorate& electorate, const C
 
   double unit_variance = dot(weights, weights, m);
   if (ballot.covariance != nullptr) {
-    electorate.correlate(ballot, weights, product_.data());
+    electorate.correlate(ballot, weights, room(product_, m));
     unit_variance = std::max(dot(weights, product_.data(), m), 1e-12 * unit_variance);
   }
   return {dot(weights, votes.b, m), unit_variance, weights};

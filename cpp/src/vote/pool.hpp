@@ -18,7 +18,9 @@ class Pool {
   /// The Gaussian kernel's bandwidth on a member, in standard errors; it costs 1% in error.
   static constexpr double kTaper = 3;
 
-  Result combine(const Ballot& ballot, Electorate& electorate, const Cluster& bloc, Kernel kernel);
+  /// `membership`, if not null, stands in for the bloc's window.
+  Result combine(const Ballot& ballot, Electorate& electorate, const Cluster& bloc,
+                 const double* membership, Kernel kernel);
 
  private:
   void decorrelate(const Ballot& ballot, Electorate& electorate, const double* marks);

@@ -1,19 +1,31 @@
 #include "vote/probes.hpp"
 
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 namespace basisvoting::vote {
+namespace {
+
+/// Steps of the golden ratio cannot fall in with a periodic pattern of valid functions.
+constexpr double kGolden = 0.6180339887498949;
+
+}  // namespace
+
+std::size_t scattering_stride(std::size_t count) {
+  auto stride = static_cast<std::size_t>(kGolden * static_cast<double>(count));
+  while (std::gcd(stride, count) != 1) ++stride;
+  return stride;
+}
 
 void choose_probes(Votes votes, Index limit, Doubles& probes) {
-  probes.clear();
-  const auto take = [&](Index j) { probes.push_back(votes.b[j] / votes.a[j]); };
   if (votes.count <= limit) {
-    for (Index j = 0; j < votes.count; ++j) take(j);
+    probes.resize(static_cast<std::size_t>(votes.count));
+    std::transform(votes.b, votes.b + votes.count, votes.a, probes.begin(), std::divides<>());
     return;
   }
-  // Steps of the golden ratio cannot fall in with a periodic pattern of valid functions.
-  constexpr double kGolden = 0.6180339887498949;
+  probes.clear();
+  const auto take = [&](Index j) { probes.push_back(votes.b[j] / votes.a[j]); };
   const Index half = limit / 2;
   for (Index k = 1; k <= half; ++k) {
     const double turn = kGolden * real(k);

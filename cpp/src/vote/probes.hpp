@@ -9,4 +9,7 @@ namespace basisvoting::vote {
 /// evenly, half in proportion to precision. The draw is a fixed one.
 void choose_probes(Votes votes, Index limit, Doubles& probes);
 
+/// A step that, modulo `count`, visits every position once and spreads the early visits evenly.
+std::size_t scattering_stride(std::size_t count);
+
 }  // namespace basisvoting::vote
