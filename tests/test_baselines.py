@@ -144,6 +144,14 @@ def test_spectral_removes_the_bias_in_its_own_model():
     assert spectral.rmse < gls.rmse / 1.5 < ols.rmse / 3
 
 
+def test_spectral_warns_when_the_exposure_is_the_smoother_field():
+    sample = bv.simulate.gaussian_process(
+        n=100, exposure_smoothness=2.5, confounder_smoothness=0.5
+    ).draw()
+    with pytest.warns(bv.BasisVotingWarning, match="does not identify"):
+        baselines.spectral(sample.y, sample.x, sample.coords)
+
+
 @every_method
 def test_covariates_are_adjusted_for(method, small):
     y, x, coords = small

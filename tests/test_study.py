@@ -178,3 +178,10 @@ def test_progress_bar_counts_every_replicate(capsys):
 def test_a_mistake_in_the_plan_is_refused(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         study(**{"scenarios": line(), **options})
+
+
+def test_a_long_study_finds_a_mistake_in_its_last_scenario_first():
+    calls = []
+    with pytest.raises(ValueError, match="cannot run on 'small'"):
+        study({"large": line(50), "small": line()}, [calls.append, ("gsem", {"d": 30})], 1000)
+    assert not calls

@@ -21,11 +21,12 @@ def scaled(factor):
 
 
 def test_an_interrupted_study_resumes_without_repeating_work(tmp_path):
-    calls = []
+    calls = 0
 
     def counted(sample):
-        calls.append(None)
-        if len(calls) == 90:
+        nonlocal calls
+        calls += 1
+        if calls == 90:
             raise KeyboardInterrupt
         if sample.y[0] > 1:
             raise ValueError("too large")
@@ -35,9 +36,9 @@ def test_an_interrupted_study_resumes_without_repeating_work(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         run(checkpoint=tmp_path / "new", chunk_size=16)
     resumed = run(checkpoint=tmp_path / "new", workers=2)
-    assert len(calls) == 90 + (100 - 50 - 32)
+    assert calls == 90 + (100 - 50 - 32)
     again = run(checkpoint=tmp_path / "new")
-    assert len(calls) == 108
+    assert calls == 108
     expected = run()
     assert expected.failures
     assert resumed.to_dict() == again.to_dict() == expected.to_dict()
@@ -114,3 +115,9 @@ def test_an_unreadable_checkpoint_is_refused(tmp_path, spoil, message):
         study(line(), "ols", 20, checkpoint=tmp_path)
     with pytest.raises(ValueError, match="is a file"):
         study(line(), "ols", 20, checkpoint=file)
+
+
+def test_a_study_that_never_started_does_not_claim_the_folder(tmp_path):
+    with pytest.raises(ValueError, match="d=99"):
+        study(line(), ("spatial", {"d": 99}), 5, checkpoint=tmp_path)
+    assert study(line(), "spatial", 5, checkpoint=tmp_path).table["replicates"].tolist() == [5]

@@ -85,7 +85,7 @@ def _has_options(entry: Any) -> bool:
 def _read_entry(entry: Any) -> Method:
     kind, options = entry if _has_options(entry) else (entry, {})
     if callable(kind):
-        if getattr(kind, "__module__", "").startswith(f"{__package__}."):
+        if str(getattr(kind, "__module__", "")).startswith(f"{__package__}."):
             raise TypeError(f"methods takes built-in methods by name: {', '.join(NAMES)}.")
         return Method(getattr(kind, "__name__", type(kind).__name__), kind, dict(options))
     name = choice(kind, "methods", NAMES)

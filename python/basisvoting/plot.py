@@ -43,16 +43,16 @@ def votes(fit: Fit, ax: Any = None) -> Any:
 
     # The golden ratio spreads the dots evenly without a random generator.
     heights = -0.05 - 0.2 * (np.arange(len(cast)) * (math.sqrt(5) - 1) / 2 % 1)
-    backs = _backers(fit)
-    for chosen, color, label in (backs, _BLUE, "for the winner"), (~backs, _GREY, "elsewhere"):
-        label = f"{chosen.sum()} votes {label}"
+    for chosen, color, label in _camps(fit):
         _dots(ax, cast[chosen], heights[chosen], "x", (low, high), color=color, label=label)
-    ax.axvspan(*np.clip(fit.ci, low, high), color=_ORANGE, alpha=0.12, linewidth=0, zorder=0)
-    ax.axvline(fit.beta, color=_ORANGE, linewidth=1.2, zorder=0.5, label=_winner(fit))
+    # The top fifth is left to the legend.
+    behind = {"color": _ORANGE, "ymax": 0.8, "zorder": 0.5}
+    ax.axvspan(*np.clip(fit.ci, low, high), alpha=0.12, linewidth=0, **behind)
+    ax.axvline(fit.beta, linewidth=1.2, label=f"{_winner(fit)}: {fit.verdict}", **behind)
     ax.axhline(0, color=_GREY, linewidth=0.6)
-    ax.set(xlim=(low, high), ylim=(-0.3, 1.08), yticks=[], ylabel="votes")
+    ax.set(xlim=(low, high), ylim=(-0.3, 1.4), yticks=[], ylabel="votes")
     ax.set_xlabel(_effect(fit), parse_math=False)
-    _legend(ax, f"verdict: {fit.verdict}")
+    _legend(ax, loc="upper center", ncols=2)
     return ax
 
 
@@ -61,9 +61,8 @@ def candidates(fit: Fit, ax: Any = None) -> Any:
     _expect(fit, Fit, "fit", "bv.estimate")
     ax = _axes(ax)
     window = _vote_window(fit)
-    index, backs = np.flatnonzero(fit.voters), _backers(fit)
-    for chosen, color, label in (backs, _BLUE, "for the winner"), (~backs, _GREY, "elsewhere"):
-        label = f"{chosen.sum()} votes {label}"
+    index = np.flatnonzero(fit.voters)
+    for chosen, color, label in _camps(fit):
         _dots(
             ax, fit.candidates[index[chosen]], index[chosen], "y", window, color=color, label=label
         )
@@ -71,7 +70,7 @@ def candidates(fit: Fit, ax: Any = None) -> Any:
     ax.axhline(fit.beta, color=_ORANGE, linewidth=1.2, zorder=0.5, label=_winner(fit))
     ax.set(xlim=(0, fit.d), ylim=window, xlabel="basis function, from smooth to rough")
     ax.set_ylabel(_effect(fit), parse_math=False)
-    _legend(ax, f"{len(index)} of {fit.d} functions voted")
+    _legend(ax, title=f"{len(index)} of {fit.d} functions voted")
     return ax
 
 
@@ -154,7 +153,6 @@ def study(study: Study, ax: Any = None) -> Any:
     if typical and (widest := max(reach for _, reach in reaches)) > 30 * min(typical):
         linear = 10.0 ** math.ceil(math.log10(max(min(typical), widest * 1e-4)))
         ax.set_xscale("symlog", linthresh=linear)
-        ax.xaxis.set_major_formatter("{x:g}")
     ax.axvline(0, color=_INK, linewidth=0.8, zorder=0.5)
     several = len(scenarios) > 1
     _label_rows(ax, [f"{s}: {method}" if several else method for s, method in study.errors])
@@ -172,6 +170,7 @@ def _axes(ax: Any, rows: int | None = None) -> Any:
         size = 7.0, 3.8 if rows is None else min(1.2 + 0.3 * rows, 40)
         ax = require("matplotlib.pyplot", "plot").subplots(figsize=size, layout="constrained")[1]
         ax.spines[["top", "right"]].set_visible(False)
+        ax.ticklabel_format(useOffset=False)
     elif not hasattr(ax, "axvline"):
         raise TypeError(f"ax must be one Matplotlib Axes or None, not a {type(ax).__name__}.")
     return ax
@@ -188,8 +187,15 @@ def _support(fit: Fit, at: float) -> Floats:
     return np.asarray((1 - np.minimum(steps, 1) ** inner) ** outer, np.float64)
 
 
-def _backers(fit: Fit) -> Any:
-    return _support(fit, fit.beta) > 0.1
+def _camps(fit: Fit) -> list[tuple[Any, str, str]]:
+    """Which voters to draw in which colour, under which label."""
+    if fit.verdict in ("diffuse", "weak"):
+        return [(slice(None), _BLUE, f"{fit.voter_count} votes")]
+    near = _support(fit, fit.beta) > 0.1
+    return [
+        (near, _BLUE, f"{near.sum()} votes for the winner"),
+        (~near, _GREY, f"{(~near).sum()} votes elsewhere"),
+    ]
 
 
 def _vote_window(fit: Fit) -> tuple[float, float]:
@@ -198,7 +204,7 @@ def _vote_window(fit: Fit) -> tuple[float, float]:
     if cast.size:
         # Wide enough for the tenth on each side, yet not for Cauchy tails.
         low, high = np.quantile(cast, [0.1, 0.9])
-        reach = 0.75 * (high - low)
+        reach = 1.25 * (high - low)
         kept += [max(low - reach, cast.min()), min(high + reach, cast.max())]
     extent = max(kept) - min(kept)
     return _padded([*kept, *np.clip(fit.ci, min(kept) - extent, max(kept) + extent)])
@@ -214,8 +220,8 @@ def _interval_window(beta: Floats, low: Floats, high: Floats) -> tuple[float, fl
     centre = np.median(beta)
     scale = np.median(np.abs(beta - centre)) + (np.median(widths) if widths.size else 0)
     ends = np.concatenate([low, high])
-    shown = beta[np.abs(beta - centre) <= 50 * scale] if scale else beta
-    near = (ends >= shown.min() - 3 * scale) & (ends <= shown.max() + 3 * scale)
+    shown = beta[np.abs(beta - centre) <= 50 * scale + 2 * abs(centre)] if scale else beta
+    near = (ends >= shown.min() - 6 * scale) & (ends <= shown.max() + 6 * scale)
     return _padded([*shown, *ends[near]])
 
 
@@ -236,6 +242,7 @@ def _dots(
         points = np.clip(values[chosen], *window), across[chosen]
         ax.scatter(*(points if axis == "x" else points[::-1]), marker=marker, **style)
         style.pop("label", None)
+        style["s"] = 36
 
 
 def _label_rows(ax: Any, labels: list[str]) -> None:
@@ -249,9 +256,10 @@ def _mark_failed(ax: Any, row: int) -> None:
     ax.text(0.01, row, "failed", color=_GREY, va="center", transform=ax.get_yaxis_transform())
 
 
-def _legend(ax: Any, title: str | None = None) -> None:
-    sizes = {"fontsize": "small", "title_fontsize": "small"}
-    ax.legend(title=title, loc="best", alignment="left", edgecolor="none", **sizes)
+def _legend(ax: Any, **options: Any) -> None:
+    ax.legend(
+        fontsize="small", title_fontsize="small", alignment="left", edgecolor="none", **options
+    )
 
 
 def _winner(fit: Fit) -> str:

@@ -33,13 +33,18 @@ class Checkpoint:
 
     def open(self, fresh: Progress) -> Progress:
         """The saved progress, or else `fresh`, once it is known that the folder can be written."""
-        if not self._path.exists():
+        saved = self._load(fresh) if self._path.exists() else fresh
+        if saved.done == 0:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             self.save(fresh)
-            return fresh
+        return saved
+
+    def _load(self, fresh: Progress) -> Progress:
         try:
             stored = json.loads(self._path.read_text(encoding="utf-8"))
             problem = self._mismatch(stored)
+            if not problem and stored["done"] == 0:
+                return fresh
             if not problem:
                 return _read_progress(stored, fresh, self._identity["replicates"])
         except (ValueError, KeyError, TypeError, AttributeError):
@@ -55,6 +60,9 @@ class Checkpoint:
             return (
                 f"has format version {stored['format_version']}, and this release reads {_VERSION}"
             )
+        if stored["done"] == 0:
+            # A study that never got going holds nothing to lose.
+            return ""
         changed = [name for name, value in self._identity.items() if stored["study"][name] != value]
         return (
             f"belongs to another study, with different {' and '.join(changed)}" if changed else ""

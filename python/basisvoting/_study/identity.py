@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import copy
 import dataclasses
+import dis
 import functools
 import hashlib
 import numbers
 from collections.abc import Mapping
+from contextlib import suppress
 from types import CodeType
 from typing import Any
 
@@ -55,6 +57,17 @@ def _of_array(array: Any) -> str:
     return f"{values.shape} {low / extent + 1:.5g} {extent:.5g} {digest}"
 
 
+def _closed_over(function: Any) -> list[Any]:
+    """Leaves out lists, dicts and names that it assigns to: usually its log, not its settings."""
+    code, settings = function.__code__, []
+    assigned = {step.argval for step in dis.get_instructions(code) if step.opname == "STORE_DEREF"}
+    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # The name is not bound yet.
+            if name not in assigned and not isinstance(cell.cell_contents, (list, dict)):
+                settings.append(cell.cell_contents)
+    return settings
+
+
 def _describe(value: Any, depth: int = 0) -> str:
     def of(*parts: Any) -> str:
         return "(" + ",".join(_describe(part, depth + 1) for part in parts) + ")"
@@ -76,10 +89,7 @@ def _describe(value: Any, depth: int = 0) -> str:
     if isinstance(value, CodeType):
         return of(value.co_code, value.co_names, value.co_consts)
     if hasattr(value, "__code__"):
-        # Lists and dicts that a function closes over are more often its log than its settings.
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        settings = [cell for cell in cells if not isinstance(cell, (list, dict))]
-        owner = getattr(value, "__self__", None)
+        settings, owner = _closed_over(value), getattr(value, "__self__", None)
         return of(value.__code__, value.__defaults__, value.__kwdefaults__, settings, owner)
     name = getattr(value, "__qualname__", type(value).__qualname__)
     if dataclasses.is_dataclass(value) and not isinstance(value, type):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
@@ -19,6 +20,10 @@ from .plan import Plan, read_scenarios
 from .result import Study, describe_failure, summarize
 from .schedule import answered
 from .tally import Progress, Tally
+from .worker import set_up_on
+
+# From this many replicates on, factoring each scenario an extra time costs little.
+_LONG_STUDY = 1000
 
 
 def study(
@@ -76,6 +81,8 @@ def study(
 
     state = Progress(0, ((Tally(),) * len(plan.methods),) * len(plan.scenarios))
     with confined(), ExitStack() as cleanup:
+        if plan.replicates >= _LONG_STUDY:
+            _try_setting_up(plan)
         saved = None if checkpoint is None else Checkpoint(checkpoint, identify(plan))
         if saved is not None:
             state = saved.open(state)
@@ -100,3 +107,11 @@ def study(
             ReplicateWarning,
         )
     return result
+
+
+def _try_setting_up(plan: Plan) -> None:
+    """So that a mistake which only a later scenario shows does not wait for hours."""
+    for label, scenario in list(plan.scenarios.items())[1:]:
+        scenario = copy.copy(scenario)
+        for method in plan.methods:
+            set_up_on(scenario, label, method, plan.level)

@@ -54,7 +54,10 @@ class _Prepared:
             if key not in self.entries:
                 # The copy rebuilds cached matrices here, on one thread like any other worker.
                 scenario = copy.copy(chunk.scenario)
-                runners = [_set_up(method, scenario, chunk) for method in chunk.methods]
+                runners = [
+                    set_up_on(scenario, chunk.label, method, chunk.level)
+                    for method in chunk.methods
+                ]
                 self.entries[key] = scenario, runners
                 if len(self.entries) > _SCENARIOS_KEPT:
                     del self.entries[next(iter(self.entries))]
@@ -87,17 +90,17 @@ def run_chunk(chunk: Chunk, stop: threading.Event | None = None) -> tuple[list[A
         return answers, time.perf_counter() - began
 
 
-def _set_up(method: Method, scenario: Scenario, chunk: Chunk) -> Runner:
+def set_up_on(scenario: Scenario, label: str, method: Method, level: float) -> Runner:
     """A method that cannot start is a mistake in the plan, not a failed replicate."""
     try:
         if wants_true_basis(method):
             if scenario.basis is None:
                 raise ValueError("basis='true' needs a scenario made from a basis; name a family.")
             method = replace(method, options={**method.options, "basis": scenario.basis})
-        return set_up(method, scenario._layout, scenario.n, chunk.level, scenario.beta, threads=1)
+        return set_up(method, scenario._layout, scenario.n, level, scenario.beta, threads=1)
     except (ValueError, TypeError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
-        raise kind(f"Method {method.label!r} cannot run on {chunk.label!r}: {error}") from error
+        raise kind(f"Method {method.label!r} cannot run on {label!r}: {error}") from error
 
 
 def _run_block(

@@ -16,7 +16,7 @@ from .._options import count
 from ._estimator import Estimator
 from ._linear import Slope, extend, inner, outside, regress, require_variation
 
-_MOST_EXACT_ROWS = 500
+_MOST_EXACT_ROWS = 1000
 _DEFAULT_NEIGHBORS = 15
 _BLOCK_ROWS = 4096
 # Worse than any deviance, and finite so that optimisers can step back from it.

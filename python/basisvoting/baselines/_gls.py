@@ -51,7 +51,7 @@ def gls(
     """Regress with errors correlated as exp(-distance / range), by maximum likelihood.
 
     With `neighbors=m` each row is conditioned on m nearby rows only, as in BRISC, and the cost
-    grows linearly with n. None is exact up to 500 rows and takes 15 beyond; m >= n is exact.
+    grows linearly with n. None is exact up to 1000 rows and takes 15 beyond; m >= n is exact.
     """
     inputs = prepare(
         y,

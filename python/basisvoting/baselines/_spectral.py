@@ -17,6 +17,7 @@ from .._geometry import distances, matern
 from .._inputs import Layout, prepare
 from .._numbers import Floats
 from .._options import Missing
+from .._warnings import BasisVotingWarning, warn
 from ._gaussian_process import (
     LOG_NUGGET,
     LOG_RANGE,
@@ -70,6 +71,14 @@ class Spectral(ProcessEstimator):
         best = minimize_on_grid(lambda at: profile(at)[0], *_LOG_SMOOTHNESS, 6, 0.02)
         _, covariance, predicted = profile(best)
         slope = self.generalized_slope(covariance, y, x, predicted)
+        # At equal smoothness the predicted confounder is a multiple of x. The 5% is search error.
+        if covariance.smoothness < 1.05 * exposure.smoothness:
+            warn(
+                "The spectral model does not identify the effect here: the fitted confounder "
+                f"(smoothness {covariance.smoothness:.2g}) is no smoother than x "
+                f"({exposure.smoothness:.2g}). Prefer another method.",
+                BasisVotingWarning,
+            )
         return slope._replace(details={**slope.details, "exposure_smoothness": exposure.smoothness})
 
     def _fit_exposure(self, x: Floats) -> tuple[Covariance, Floats]:
