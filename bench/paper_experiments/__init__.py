@@ -1,0 +1,1 @@
+"""One module per experiment of the paper; bench/paper.py runs them."""
