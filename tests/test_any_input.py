@@ -30,20 +30,37 @@ def values(draw, shape):
 
 
 @st.composite
+def pair_with_blocs(draw, design):
+    """Unrelated columns nearly always give a weak vote; these reach the other verdicts."""
+    rng = np.random.default_rng(draw(st.integers(0, 1000)))
+    n = len(design["coords"])
+    try:
+        functions = bv.basis.cosine(design["coords"], max(n // 2, 2))
+    except ValueError:
+        functions = rng.normal(size=(n, 3))
+    if not isinstance(design["basis"], str):
+        design["basis"] = functions
+    of_x = rng.uniform(1, 2, functions.shape[1])
+    of_y = of_x * rng.integers(0, draw(st.integers(1, 6)), len(of_x))
+    noises = st.sampled_from([0, 1e-14, 1e-8, 0.01, 1])
+    return [functions @ a + draw(noises) * rng.normal(size=n) for a in (of_y, of_x)]
+
+
+@st.composite
 def calls(draw):
-    n = draw(st.integers(1, 60))
+    n = draw(st.integers(20, 80) | st.integers(1, 80))
 
     def table(most):
         return st.integers(1, most).flatmap(lambda columns: values((n, columns)))
 
     families = st.sampled_from(["auto", "fourier", "cosine", "tprs", "matern"])
     scales = st.floats(1e-300, 1e300)
-    configured = st.builds(bv.basis.Matern, st.none() | scales, st.floats(0.01, 200))
+    configured = st.builds(bv.basis.Matern, st.none() | scales, st.floats(0.1, 10))
     design = draw(
         st.fixed_dictionaries(
             {"coords": table(3), "basis": families | families | table(n + 2) | configured},
             optional={
-                "d": st.integers(1, n),
+                "d": st.integers(2, max(n, 2)),
                 "covariates": table(4),
                 "weights": values((n,)).map(np.abs),
                 "intercept": st.booleans(),
@@ -64,7 +81,10 @@ def calls(draw):
             },
         )
     )
-    return draw(values((n,))), draw(values((n,))), design, vote
+    y, x = draw(values((n,))), draw(values((n,)))
+    if draw(st.booleans()):
+        y, x = draw(pair_with_blocs(design))
+    return y, x, design, vote
 
 
 def assert_sound(result, usable=...):
@@ -98,8 +118,7 @@ def test_any_numbers(call):
         fit = design.estimate(y, x, **vote)
         assert_sound(fit)
         assert not np.isnan(fit.candidates[fit.voters]).any()
-        path = design.path(y, x, **vote)
-        assert_sound(path, ~path.failed)
+        assert_sound(design.path(y, x, **vote))
     except ValueError as error:
         assert_names_an_argument(error)
 

@@ -107,6 +107,13 @@ def test_extreme_scales(basis, of_y, of_x):
     assert rescaled == pytest.approx([plain.beta, plain.se, *plain.ci], rel=1e-7)
 
 
+def test_a_voters_candidate_that_overflows_is_infinite():
+    y = Y + 1e4 * bases.fourier(COORDS, 2)[:, 1]
+    fit = bv.estimate(1e296 * y, 1e-10 * X, COORDS, basis="fourier", d=25)
+    assert fit.beta == pytest.approx(2.5e306, rel=0.01)
+    assert fit.voters[1] and np.isinf(fit.candidates[1])
+
+
 @pytest.mark.parametrize("basis", ["auto", "tprs"])
 @pytest.mark.parametrize(("of_y", "of_x"), [(1e8, 0), (0, 1e8), (-1e8, 1e8)])
 def test_offsets_of_1e8_spreads(basis, of_y, of_x):

@@ -45,6 +45,7 @@ def test_other_ways_to_list_columns():
     assert_same(fit(*NAMES, data=data.to_records()), fit())
     assert_same(fit("y", X, data.columns[2:4], data=data), fit())
     assert_same(fit("y", "x", ("east", COORDS[:, 1]), data=data, covariates=[]), fit())
+    assert_same(fit(*NAMES, data=data, covariates=data.columns[:0], d=25.0), fit())
     assert_same(fit(data[["y"]], coords=(data.east, data.north)), fit())
     assert_same(fit(covariates=[Z[:, 0], Z[:, 1]]), fit(covariates=Z))
 

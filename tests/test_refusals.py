@@ -83,6 +83,7 @@ BAD_TYPES = [
     ({"y": "deaths"}, "y='deaths' is a column name.*data="),
     ({"coords": ["lon", "lat"]}, "coords='lon' is a column name"),
     ({"y": "deaths", "data": COORDS}, "data must be"),
+    ({"covariates": {"deaths"}, "data": DATA}, "covariates must be an array, a list.*not set"),
     ({"d": 20.5}, "d must be a whole number"),
     ({"d": True}, "d must be a whole number"),
     ({"bandwidth": None}, "bandwidth must be a number"),

@@ -85,22 +85,23 @@ class Factored:
 
     def estimate_many(self, y: Floats, x: Floats, vote: Settings, threads: int) -> Batch:
         raw = self._core.estimate_many(y, x, _core.VoteOptions(**vote), threads)
-        notes = raw["notes"] + _failure_notes(raw, "replicates")
+        notes = raw["notes"] + _failure_notes(raw)
         return Batch(
-            **_arrays(raw), **self._shared_fields(y.shape[1], notes, vote, self._chooses_d)
+            failed=raw["failure"] != 0,
+            **_arrays(raw),
+            **self._shared_fields(y.shape[1], notes, vote, self._chooses_d),
         )
 
     def path(
         self, y: Floats, x: Floats, ds: list[int], names: Names, vote: Settings, threads: int
     ) -> Path:
         raw, settled_at = self._core.path(y, x, ds, _core.VoteOptions(**vote), threads)
-        notes = raw["notes"] + _failure_notes(raw, "values of d")
         return Path(
             settled_at=settled_at or None,
             outcome=names[0],
             exposure=names[1],
             **_arrays(raw),
-            **self._shared_fields(len(y), notes, vote, not ds),
+            **self._shared_fields(len(y), raw["notes"], vote, not ds),
         )
 
     def _shared_fields(
@@ -140,17 +141,16 @@ def _arrays(raw: _core._Estimates) -> dict[str, Any]:
         "orthonormalized": raw["orthonormalized"],
         "bandwidth": raw["bandwidth"],
         "voter_count": raw["voter_count"],
-        "failed": failed,
     }
 
 
-def _failure_notes(raw: _core._Estimates, entries: str) -> list[_core._Note]:
+def _failure_notes(raw: _core._Estimates) -> list[_core._Note]:
     codes = raw["failure"]
     notes = []
     for code in sorted(set(codes[codes != 0].tolist())):
         where = np.flatnonzero(codes == code)
         message = (
-            f"{len(where)} of {len(codes)} {entries} failed, first at position {where[0]}, and "
+            f"{len(where)} of {len(codes)} replicates failed, first at position {where[0]}, and "
             f"are marked in .failed: {_core.FAILURES[code]}"
         )
         notes.append(("failure", True, message))

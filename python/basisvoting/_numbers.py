@@ -33,6 +33,10 @@ def as_array(values: Any, label: str) -> NDArray[Any]:
         array = np.asarray(values)
     except ValueError as error:
         raise ValueError(f"{label} has rows of unequal length; make it rectangular.") from error
+    if array.ndim == 0 and array.dtype.kind == "O":
+        raise TypeError(
+            f"{label} must be an array, a list or a column, not {type(values).__name__}."
+        )
     if array.dtype.kind in "US" and isinstance(values, (list, tuple)):
         # NumPy turns the numbers and NaN of a mixed list into text.
         return np.array(values, dtype=object)

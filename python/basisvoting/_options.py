@@ -66,8 +66,10 @@ def positive(value: object, name: str) -> float:
 
 
 def count(value: object, name: str) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, (int, np.integer)):
-        raise TypeError(f"{name} must be a whole number (an int), not {value!r}.")
+        raise TypeError(f"{name} must be a whole number, not {value!r}.")
     if value < 1:
         raise ValueError(f"{name} must be at least 1, not {value}.")
     if value > _LARGEST_COUNT:

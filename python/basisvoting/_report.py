@@ -98,11 +98,12 @@ def of_path(path: Path) -> Report:
         beta, low, high = figures(path.se[i], path.beta[i], path.ci[0][i], path.ci[1][i])
         vote = str(path.verdict[i]), str(path.voter_count[i]), str(path.basis[i])
         rows.append((str(d), beta, f"{low} to {high}", *vote))
-    settling = (
-        "The estimates do not settle; try larger d or another basis."
-        if path.settled_at is None
-        else f"The estimates agree from d = {path.settled_at} on."
-    )
+    if path.settled_at is not None:
+        settling = f"The estimates agree from d = {path.settled_at} on."
+    elif path.verdict[-1] == "weak":
+        settling = f"The last vote is weak, so the path has not settled. {VERDICT_ADVICE['weak']}"
+    else:
+        settling = "The estimates do not settle; try more and larger d, or another basis."
     return Report(_title(path), rows, [settling, f"Rows: {_rows_used(path)}.", *_notes(path)])
 
 

@@ -113,15 +113,17 @@ class _Several(_Result):
     orthonormalized: NDArray[np.bool_]
     bandwidth: Floats
     voter_count: NDArray[np.int64]
-    #: Entries without an estimate: their numbers are NaN and their verdict is "failed".
-    failed: NDArray[np.bool_]
 
     def __len__(self) -> int:
         return len(self.beta)
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Batch(_Several):
     """Estimates for many replicates. The fields are those of `Fit`, with one entry for each."""
+
+    #: Replicates without an estimate: their numbers are NaN and their verdict is "failed".
+    failed: NDArray[np.bool_]
 
     def _describe(self) -> _report.Report:
         return _report.of_batch(self)

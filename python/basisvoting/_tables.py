@@ -105,10 +105,8 @@ def _lists_columns(value: Any, data: Any) -> bool:
         is_index = library(value) == "pandas" and row_index(value) is None
         if data is None or not (is_index or isinstance(value, np.ndarray)) or value.ndim != 1:
             return False
-    elif not value:
-        return True
     if len(value) == 0:
-        return False
+        return True
     first = value[0]
     if isinstance(first, str):
         names = column_names(data)
