@@ -108,9 +108,9 @@ def test_extreme_scales(basis, of_y, of_x):
 
 
 def test_a_voters_candidate_that_overflows_is_infinite():
-    y = Y + 1e4 * bases.fourier(COORDS, 2)[:, 1]
-    fit = bv.estimate(1e296 * y, 1e-10 * X, COORDS, basis="fourier", d=25)
-    assert fit.beta == pytest.approx(2.5e306, rel=0.01)
+    y = Y + 120 * bases.fourier(COORDS, 2)[:, 1]
+    fit = bv.estimate(1e297 * y, 1e-10 * X, COORDS, basis="fourier", d=25)
+    assert fit.beta == pytest.approx(2.5e307, rel=0.01)
     assert fit.voters[1] and np.isinf(fit.candidates[1])
 
 
