@@ -190,6 +190,8 @@ bool Election::hold_at(const Noise& noise, bool thorough, std::vector<Party>& pa
 bool Election::hold_at_own_scale(double ceiling, Index probes, bool thorough) {
   choose_probes(votes_, probes, probes_);
   find_leads(votes_, noise_, probes_, ceiling, leads_);
+  // Trying many scales gives chance more room.
+  const double needed = evidence_needed(votes_.count) + 2;
   Party best;
   Cluster last;
   int tried = 0;
@@ -204,11 +206,12 @@ bool Election::hold_at_own_scale(double ceiling, Index probes, bool thorough) {
     last = settle_freely(votes_, lead.centre, lead.variance, noise_);
     if (last.size == 0 || last.variance > ceiling) continue;
     const Party party = examine(last);
-    if (!party.sharp || party.profile.evidence <= best.profile.evidence) continue;
+    if (!party.sharp || party.profile.evidence <= std::max(needed, best.profile.evidence)) continue;
     // Part of a bloc can be tight by chance, but the merger of several is not a better bloc.
     const bool merger = last.variance > kSameScale * best.cluster.variance ||
                         (isolated(best.profile) && !isolated(party.profile));
-    if (!sure || !merger) best = party;
+    const bool large = best.sharp && 2 * best.cluster.size > last.size;
+    if (!merger || !(sure || large)) best = party;
   }
   if (!best.sharp || !hold_at(noise_.fixed_at(best.cluster.variance), thorough, spare_)) {
     return false;

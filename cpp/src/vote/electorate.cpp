@@ -16,7 +16,9 @@ constexpr double kScreenLevel = 0.0027;
 /// A variance from fewer values than this is too loose to screen or to size kernels with.
 constexpr Index kMinDof = 8;
 /// The votes count as one when a single direction holds this much of their noise.
-constexpr double kMaxSharedNoise = 0.5;
+constexpr double kMaxSharedNoise = 0.3;
+/// They do so too when most functions have their variance inflated this much by the others.
+constexpr double kMaxInflation = 50;
 
 double strength(const Ballot& ballot, Index j) {
   return square(ballot.support_x[j]) / ballot.support_variance[j];
@@ -25,6 +27,14 @@ double strength(const Ballot& ballot, Index j) {
 /// Whether the function has a candidate whose square can be held.
 bool proposes(const Ballot& ballot, Index j) {
   return ballot.eligible[j] && std::abs(ballot.x[j]) > 1e-60;
+}
+
+bool is_collinear(const Ballot& ballot) {
+  Index balance = 0;
+  for (Index j = 0; j < ballot.d; ++j) {
+    if (ballot.eligible[j]) balance += ballot.variance[j] > kMaxInflation ? 1 : -1;
+  }
+  return balance > 0;
 }
 
 /// Whether a has as many small values as a normal sample does, and none too large for one.
@@ -67,7 +77,7 @@ void Electorate::enrol(const Ballot& ballot) {
   if (ballot.covariance != nullptr && count_ > 1) {
     const double top = top_eigenvalue(ballot);
     redundancy_ = 1 + top * (top - 1) / real(count_);
-    weak_ = weak_ || top - 1 > kMaxSharedNoise * real(count_ - 1);
+    weak_ = weak_ || top - 1 > kMaxSharedNoise * real(count_ - 1) || is_collinear(ballot);
   }
 }
 

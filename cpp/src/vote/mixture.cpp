@@ -106,8 +106,11 @@ void Mixture::improve(Votes votes, Model& model, int rounds, double tolerance) {
     movement = std::max(movement / previous, size * square(model.variance / previous - 1));
     if (movement < square(tolerance)) break;
   }
-  std::sort(model.components.begin(), model.components.begin() + model.count,
-            [](const Component& a, const Component& b) { return a.size > b.size; });
+  for (int k = 1; k < model.count; ++k) {
+    if (model.components[k].size > model.components[0].size) {
+      std::swap(model.components[0], model.components[k]);
+    }
+  }
   assign(votes, model);
   model.log_likelihood = -real(m) / 2 * std::log(model.variance);
   for (Index j = 0; j < m; ++j) model.log_likelihood += std::log(totals_.data()[j]);

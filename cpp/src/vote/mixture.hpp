@@ -18,7 +18,7 @@ class Mixture {
   };
 
   struct Model {
-    /// Largest first once fitted.
+    /// The largest comes first once fitted.
     std::array<Component, kMaxBlocs> components{};
     int count = 0;
     /// The noise variance, which all share.
