@@ -169,7 +169,7 @@ def test_progress_bar_counts_every_replicate(capsys):
         ({"methods": ("spatial", {"d": 99}), "workers": 2}, "'spatial' cannot run.*d=99"),
         ({"methods": ("voting", {"kernel": "box"})}, "kernel='box'"),
         ({"replicates": 0}, "replicates"),
-        ({"replicates": 1e6}, "whole number"),
+        ({"replicates": 2.5}, "whole number"),
         ({"seed": -1}, "seed"),
         ({"chunk_size": 0}, "chunk_size"),
         ({"executor": ThreadPoolExecutor}, "get_executor"),

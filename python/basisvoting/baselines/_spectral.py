@@ -52,11 +52,14 @@ class Spectral(ProcessEstimator):
         y, x = y / self.root_weights, x / self.root_weights
         exposure, whitened = self._fit_exposure(x)
 
+        def predict(smoothness: float) -> Floats:
+            cross = exposure._replace(smoothness=(exposure.smoothness + smoothness) / 2)
+            return np.concatenate([rows @ whitened for rows in self._correlation(cross)])
+
         @cache
         def profile(log_smoothness: float) -> tuple[float, Covariance, Floats]:
             smoothness = float(np.exp(log_smoothness))
-            cross = exposure._replace(smoothness=(exposure.smoothness + smoothness) / 2)
-            predicted = np.concatenate([rows @ whitened for rows in self._correlation(cross)])
+            predicted = predict(smoothness)
 
             def errors(log_nugget: float) -> Covariance:
                 return Covariance(exposure.range, smoothness, float(np.exp(log_nugget)))
@@ -71,6 +74,9 @@ class Spectral(ProcessEstimator):
         best = minimize_on_grid(lambda at: profile(at)[0], *_LOG_SMOOTHNESS, 6, 0.02)
         _, covariance, predicted = profile(best)
         slope = self.generalized_slope(covariance, y, x, predicted)
+        # The smoothness shapes the mean too, so the error is that of the model linearised in it.
+        tangent = predict(1.05 * covariance.smoothness) - predicted
+        se = self.generalized_slope(covariance, y, x, predicted, tangent).se
         # At equal smoothness the predicted confounder is a multiple of x. The 5% is search error.
         if covariance.smoothness < 1.05 * exposure.smoothness:
             warn(
@@ -79,7 +85,9 @@ class Spectral(ProcessEstimator):
                 f"({exposure.smoothness:.2g}). Prefer another method.",
                 BasisVotingWarning,
             )
-        return slope._replace(details={**slope.details, "exposure_smoothness": exposure.smoothness})
+        return slope._replace(
+            se=se, details={**slope.details, "exposure_smoothness": exposure.smoothness}
+        )
 
     def _fit_exposure(self, x: Floats) -> tuple[Covariance, Floats]:
         """Its covariance, and Sigma_x^-1 times the exposure less its trend."""
@@ -124,7 +132,7 @@ def spectral(
     """Fit a Matérn model to `x`, then regress `y` on `x` and the confounder that it predicts.
 
     The effect is identified when the confounder is smoother than the exposure. The interval takes
-    the fitted covariances as known. `neighbors` is as in `gls`, and bears on the likelihoods only.
+    the exposure's covariance as known. `neighbors` is as in `gls`, for the likelihoods only.
     """
     inputs = prepare(
         y,
