@@ -52,17 +52,43 @@ add_library(basisvoting::basisvoting ALIAS basisvoting)
 basisvoting_configure_core(basisvoting basisvoting_eigen)
 target_include_directories(basisvoting INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>)
 set_property(
-  SOURCE "${PROJECT_SOURCE_DIR}/cpp/src/api/about.cpp"
+  TARGET basisvoting
+  APPEND
   PROPERTY COMPILE_DEFINITIONS BASISVOTING_VERSION="${PROJECT_VERSION}"
            BASISVOTING_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+
+# One translation unit for each layer that uses Eigen parses and instantiates it once.
+set_target_properties(basisvoting PROPERTIES UNITY_BUILD ${BASISVOTING_UNITY} UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME layer)
+  if(NOT layer MATCHES "^(base|vote)$")
+    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${layer})
+  endif()
+endforeach()
+
+get_target_property(library_type basisvoting TYPE)
+if(library_type STREQUAL SHARED_LIBRARY)
+  target_compile_definitions(basisvoting PUBLIC BASISVOTING_SHARED PRIVATE BASISVOTING_BUILDING)
+  set_target_properties(basisvoting PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
+  if(CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
+    # Hidden visibility alone would still export the standard library's templates.
+    target_link_options(basisvoting PRIVATE
+                        "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
+  endif()
+endif()
+
 target_link_libraries(basisvoting PRIVATE Threads::Threads)
+set(uses_openmp OFF)
 if(BASISVOTING_OPENMP AND OpenMP_CXX_FOUND)
+  set(uses_openmp ON)
   target_link_libraries(basisvoting PRIVATE OpenMP::OpenMP_CXX)
 endif()
 
 function(basisvoting_add_kernels isa)
   add_library(basisvoting_${isa} OBJECT ${kernel_sources})
   basisvoting_configure_core(basisvoting_${isa} basisvoting_eigen_${isa})
+  set_target_properties(basisvoting_${isa} PROPERTIES UNITY_BUILD OFF)
   target_compile_definitions(basisvoting_${isa} PRIVATE BASISVOTING_ISA=${isa} NDEBUG)
   target_compile_options(basisvoting_${isa} PRIVATE ${ARGN})
   if(NOT MSVC)

@@ -14,6 +14,7 @@
 namespace basisvoting::bindings {
 
 namespace py = pybind11;
+using namespace py::literals;
 
 using Contiguous = py::array_t<double, py::array::c_style | py::array::forcecast>;
 using Strided = py::array_t<double>;

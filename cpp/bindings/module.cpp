@@ -13,7 +13,6 @@ py::tuple describe_all(Enum last, Describe describe) {
 }
 
 py::dict config_dict() {
-  using namespace py::literals;
   const Config now = config();
   return py::dict("version"_a = now.version, "instruction_set"_a = now.instruction_set,
                   "eigen_version"_a = now.eigen_version, "compiler"_a = now.compiler,
@@ -41,6 +40,4 @@ void register_all(py::module_& module) {
 }  // namespace
 }  // namespace basisvoting::bindings
 
-PYBIND11_MODULE(_core, module, pybind11::mod_gil_not_used()) {
-  basisvoting::bindings::register_all(module);
-}
+PYBIND11_MODULE(_core, module) { basisvoting::bindings::register_all(module); }

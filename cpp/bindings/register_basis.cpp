@@ -36,7 +36,6 @@ py::array graph(Index n, const Integers& first, const Integers& second, const Co
 }  // namespace
 
 void register_basis(py::module_& module) {
-  using namespace py::literals;
   module.def("evaluate_basis", evaluate, "coords"_a, "options"_a, "threads"_a);
   module.def("graph_basis", graph, "n"_a, "first"_a, "second"_a, "weights"_a, "d"_a, "threads"_a);
 }

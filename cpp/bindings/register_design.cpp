@@ -6,8 +6,6 @@
 namespace basisvoting::bindings {
 namespace {
 
-using namespace py::literals;
-
 /// Calls add(name, member, a value of the type that Python gets) for each field of an Estimate.
 template <class Add>
 void for_each_field(Add add) {

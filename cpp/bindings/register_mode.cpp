@@ -3,7 +3,6 @@
 namespace basisvoting::bindings {
 
 void register_mode(py::module_& module) {
-  using namespace py::literals;
   module.def(
       "mode",
       [](const Contiguous& values, double bandwidth, const std::string& kernel_name,

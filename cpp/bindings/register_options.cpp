@@ -3,7 +3,6 @@
 namespace basisvoting::bindings {
 
 void register_options(py::module_& module) {
-  using namespace py::literals;
   py::class_<BasisOptions>(module, "BasisOptions")
       .def(py::init([](const std::string& family, Index d, bool geographic,
                        std::vector<double> lower, std::vector<double> upper, double range,

@@ -1,6 +1,7 @@
 // Design and estimate: argument checks, then the plan.
 #include "api/vote_options.hpp"
 #include "base/checks.hpp"
+#include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "basisvoting/basisvoting.hpp"
 #include "fit/batch.hpp"
@@ -12,6 +13,7 @@ namespace {
 void check_sample(const char* name, VectorView values, Index n) {
   check_shape(name, as_column(values));
   check_rows(name, values.size, n);
+  require_memory(6 * double(n), text("an estimate on ", n, " observations"), "use fewer");
   check_finite(name, as_column(values));
 }
 

@@ -1,0 +1,232 @@
+/* The C interface from C: right answers, and a code and a message for every kind of bad input. */
+#include <basisvoting/basisvoting.h>
+#include <math.h>
+#include <string.h>
+
+#include "check.h"
+
+enum { SIDE = 16, N = SIDE * SIDE, D = 48 };
+
+static double coords[2 * N], functions[N * D], x[N], y[N];
+static bv_result fit;
+
+#define REFUSED(call, word) CHECK((call) == BV_ERROR_ARGUMENT && strstr(bv_message(), word))
+
+static bv_options cosine_options(void) {
+  bv_options options;
+  bv_default_options(&options);
+  options.basis = BV_BASIS_COSINE;
+  options.d = D;
+  return options;
+}
+
+static bv_status estimate_with(const bv_options* options) {
+  return bv_estimate(N, y, x, 2, coords, options, &fit);
+}
+
+static void make_data(void) {
+  const bv_options options = cosine_options();
+  for (int i = 0; i < N; ++i) {
+    coords[i] = i / SIDE;
+    coords[N + i] = i % SIDE;
+  }
+  CHECK(bv_evaluate_basis(N, 2, coords, &options, functions) == BV_OK);
+  for (int i = 0; i < N; ++i) {
+    y[i] = 0.1 * sin(1.0 * i * i);
+    for (int j = 1; j < D; ++j) {
+      const double term = (4 + cos(7.0 * j)) * functions[j * N + i];
+      x[i] += term;
+      y[i] += (j < D / 4 ? 3 + 0.2 * j : 2.5) * term;
+    }
+  }
+}
+
+static void test_one_call(void) {
+  CHECK(estimate_with(NULL) == BV_OK && fabs(fit.beta - 2.5) < 0.01);
+  CHECK(fit.basis == BV_BASIS_COSINE && strcmp(bv_verdict_name(fit.verdict), "clear") == 0);
+  CHECK(fit.warnings == 0 && bv_message()[0] == 0);
+
+  bv_options options = cosine_options();
+  CHECK(estimate_with(&options) == BV_OK);
+  const double named = fit.beta;
+  static double by_rows[N * D];
+  for (int k = 0; k < N * D; ++k) by_rows[k] = functions[k % D * N + k / D];
+  options.layout = BV_ROW_MAJOR;
+  options.basis = BV_BASIS_MATRIX;
+  options.matrix = by_rows;
+  options.matrix_columns = D;
+  CHECK(bv_estimate(N, y, x, 0, NULL, &options, &fit) == BV_OK && fabs(fit.beta - named) < 1e-9);
+
+  options = cosine_options();
+  options.covariates = functions + 20 * N;
+  options.covariate_columns = 1;
+  CHECK(estimate_with(&options) == BV_OK && fit.warnings == 1 && strstr(bv_message(), "span"));
+}
+
+static void test_design(void) {
+  const bv_options options = cosine_options();
+  bv_design* design = NULL;
+  CHECK(bv_design_create(N, 2, coords, &options, &design) == BV_OK);
+
+  double candidates[D];
+  uint8_t voters[D];
+  bv_bloc bloc;
+  bv_votes votes = {D, candidates, voters, 1, &bloc, 0};
+  CHECK(bv_design_estimate(design, N, y, x, NULL, &fit, &votes) == BV_OK);
+  CHECK(!voters[0] && voters[5] && fabs(candidates[5] - 4) < 0.01);
+  CHECK(votes.bloc_count >= 1 && fabs(bloc.location - 2.5) < 0.01 && bloc.share > 0.6);
+  votes.capacity = D - 1;
+  REFUSED(bv_design_estimate(design, N, y, x, NULL, &fit, &votes), "capacity");
+
+  static double ys[3 * N];
+  bv_result results[3];
+  for (int k = 0; k < 3 * N; ++k) ys[k] = y[k % N] + (k / N) * x[k % N];
+  ys[N + 3] = NAN;
+  CHECK(bv_design_estimate_many(design, N, 3, ys, 1, x, NULL, results) == BV_OK);
+  CHECK(fabs(results[0].beta - fit.beta) < 1e-10 && fabs(results[2].beta - fit.beta - 2) < 1e-10);
+  CHECK(results[1].failure == BV_FAILURE_NOT_FINITE && isnan(results[1].beta));
+  CHECK(strstr(bv_failure_message(results[1].failure), "NaN"));
+
+  const int64_t ds[3] = {30, 40, D}, falling[2] = {40, 30}, too_many[1] = {D + 1};
+  CHECK(bv_design_path(design, N, y, x, 3, ds, NULL, results, NULL) == BV_OK);
+  CHECK(results[1].d == 40 && fabs(results[2].beta - fit.beta) < 1e-10);
+
+  REFUSED(bv_design_path(design, N, y, x, 2, falling, NULL, results, NULL), "rising");
+  REFUSED(bv_design_path(design, N, y, x, 1, too_many, NULL, results, NULL), "ds");
+  REFUSED(bv_design_path(design, N, y, x, 0, ds, NULL, results, NULL), "count");
+  REFUSED(bv_design_path(design, N, y, x, INT64_MAX, ds, NULL, results, NULL), "count");
+  REFUSED(bv_design_path(design, N, y, x, 3, NULL, NULL, results, NULL), "ds");
+  REFUSED(bv_design_estimate(design, N - 1, y, x, NULL, &fit, NULL), "observations");
+  REFUSED(bv_design_estimate(design, N, y, x, NULL, NULL, NULL), "result");
+  REFUSED(bv_design_estimate_many(design, N, 0, ys, 1, x, NULL, results), "empty");
+  REFUSED(bv_design_estimate_many(design, N, 3, ys, 2, ys, NULL, results), "replicates");
+  REFUSED(bv_design_estimate_many(design, N, 3, NULL, 1, x, NULL, results), "null");
+  REFUSED(bv_design_estimate_many(design, N, 3, ys, 1, x, NULL, NULL), "results");
+  REFUSED(bv_design_estimate_many(design, N, INT64_MAX, ys, 1, x, NULL, results), "replicates");
+  REFUSED(bv_design_estimate_many(design, N, INT64_C(1) << 43, ys, 1, x, NULL, results), "address");
+  CHECK(bv_design_estimate_many(design, N, INT64_C(1) << 36, ys, 1, x, NULL, results) ==
+        BV_ERROR_MEMORY);
+  bv_design_destroy(design);
+}
+
+static void test_mode_and_graph(void) {
+  const double values[4] = {1, 5, 5.5, 9}, weights[4] = {9, 1, 1, 1};
+  double mode = 0;
+  CHECK(bv_mode(4, values, NULL, 1, BV_KERNEL_BIWEIGHT, &mode) == BV_OK &&
+        fabs(mode - 5.25) < 1e-6);
+  CHECK(bv_mode(4, values, weights, 1, BV_KERNEL_BIWEIGHT, &mode) == BV_OK &&
+        fabs(mode - 1) < 1e-6);
+  REFUSED(bv_mode(0, values, NULL, 1, 0, &mode), "empty");
+  REFUSED(bv_mode(4, NULL, NULL, 1, 0, &mode), "null");
+  REFUSED(bv_mode(4, values, NULL, NAN, 0, &mode), "bandwidth");
+  REFUSED(bv_mode(4, values, NULL, 1, 4, &mode), "kernel");
+  REFUSED(bv_mode(4, values, NULL, 1, 0, NULL), "mode");
+
+  const int64_t from[2] = {0, 1}, to[2] = {1, 2};
+  double path[6];
+  bv_options options = cosine_options();
+  options.d = 2;
+  CHECK(bv_graph_basis(3, 2, from, to, NULL, &options, path) == BV_OK);
+  CHECK(fabs(path[3] * path[5] + 1.5) < 1e-12 && fabs(path[4]) < 1e-12);
+  REFUSED(bv_graph_basis(2, 2, from, to, NULL, &options, path), "areas");
+  REFUSED(bv_graph_basis(3, 2, NULL, to, NULL, &options, path), "from");
+  REFUSED(bv_graph_basis(3, -1, from, to, NULL, &options, path), "links");
+}
+
+static void test_null_pointers_and_sizes(void) {
+  bv_design* design = (bv_design*)&fit;
+  REFUSED(bv_default_options(NULL), "options");
+  REFUSED(bv_estimate(N, NULL, x, 2, coords, NULL, &fit), "y is a null");
+  REFUSED(bv_estimate(N, y, NULL, 2, coords, NULL, &fit), "x is a null");
+  REFUSED(bv_estimate(N, y, x, 2, NULL, NULL, &fit), "coords");
+  REFUSED(bv_estimate(N, y, x, 2, coords, NULL, NULL), "result");
+  REFUSED(bv_design_create(N, 2, coords, NULL, NULL), "design");
+  REFUSED(bv_design_estimate(NULL, N, y, x, NULL, &fit, NULL), "design");
+  REFUSED(bv_evaluate_basis(N, 2, coords, NULL, functions), "family");
+  bv_design_destroy(NULL);
+
+  const int64_t sizes[] = {0, -1, INT64_MIN, INT64_MAX, INT64_C(1) << 61, INT64_C(1) << 43};
+  for (size_t k = 0; k < sizeof sizes / sizeof *sizes; ++k) {
+    bv_options options = cosine_options();
+    CHECK(bv_design_create(sizes[k], 2, coords, NULL, &design) != BV_OK && design == NULL);
+    CHECK(bv_estimate(sizes[k], y, x, 2, coords, NULL, &fit) != BV_OK && bv_message()[0]);
+    CHECK(bv_estimate(N, y, x, sizes[k], coords, NULL, &fit) != BV_OK);
+    CHECK(bv_mode(sizes[k], y, NULL, 1, 0, &fit.beta) != BV_OK);
+    options.covariates = coords;
+    options.covariate_columns = sizes[k];
+    CHECK(estimate_with(&options) != BV_OK);
+    options = cosine_options();
+    options.d = sizes[k];
+    CHECK(bv_evaluate_basis(N, 2, coords, &options, functions) != BV_OK);
+    options.basis = BV_BASIS_MATRIX;
+    options.matrix = functions;
+    options.matrix_columns = sizes[k];
+    CHECK(estimate_with(&options) != BV_OK);
+  }
+}
+
+#define REFUSES_OPTION(field, value, word)  \
+  do {                                      \
+    bv_options options = cosine_options();  \
+    options.field = value;                  \
+    REFUSED(estimate_with(&options), word); \
+  } while (0)
+
+static void test_bad_options(void) {
+  REFUSES_OPTION(version, 0, "bv_default_options");
+  REFUSES_OPTION(reserved[3], 1, "reserved");
+  REFUSES_OPTION(threads, -1, "threads");
+  REFUSES_OPTION(layout, 2, "layout");
+  REFUSES_OPTION(basis, 6, "basis");
+  REFUSES_OPTION(basis, BV_BASIS_MATRIX, "basis");
+  REFUSES_OPTION(matrix, functions, "matrix");
+  REFUSES_OPTION(d, N + 1, "distinct");
+  REFUSES_OPTION(adjust, -1, "adjust");
+  REFUSES_OPTION(orthonormalize, 3, "orthonormalize");
+  REFUSES_OPTION(range, NAN, "range");
+  REFUSES_OPTION(smoothness, NAN, "smoothness");
+  REFUSES_OPTION(lower, coords, "bounds");
+  REFUSES_OPTION(covariate_columns, 2, "covariates");
+  REFUSES_OPTION(weights, x, "negative");
+  REFUSES_OPTION(candidates, 2, "candidates");
+  REFUSES_OPTION(kernel, -1, "kernel");
+  REFUSES_OPTION(bandwidth_rule, INT64_C(1) << 32, "bandwidth_rule");
+  REFUSES_OPTION(bandwidth_rule, BV_BANDWIDTH_FIXED, "bandwidth");
+  REFUSES_OPTION(bandwidth, 0.5, "bandwidth_rule");
+  REFUSES_OPTION(level, NAN, "level");
+  CHECK(strcmp(bv_verdict_name(99), "unknown") == 0);
+}
+
+static void test_values_that_are_not_finite(void) {
+  static double bad[2 * N];
+  const double poisons[2] = {NAN, INFINITY};
+  for (int k = 0; k < 2; ++k) {
+    memcpy(bad, coords, sizeof bad);
+    bad[17] = poisons[k];
+    REFUSED(bv_estimate(N, bad, x, 2, coords, NULL, &fit), "y has a NaN");
+    REFUSED(bv_estimate(N, y, bad, 2, coords, NULL, &fit), "x has a NaN");
+    REFUSED(bv_estimate(N, y, x, 2, bad, NULL, &fit), "coords has a NaN");
+    REFUSED(bv_mode(N, bad, NULL, 1, 0, &fit.beta), "row 17");
+    REFUSES_OPTION(weights, bad, "weights has a NaN");
+    bv_options with = cosine_options();
+    with.covariates = bad;
+    with.covariate_columns = 2;
+    REFUSED(estimate_with(&with), "covariates has a NaN");
+    with.basis = BV_BASIS_MATRIX;
+    with.d = with.matrix_columns = 2;
+    with.matrix = bad;
+    REFUSED(estimate_with(&with), "basis has a NaN");
+  }
+  REFUSED(bv_estimate(N, y, functions, 2, coords, NULL, &fit), "constant");
+}
+
+int main(void) {
+  make_data();
+  test_one_call();
+  test_design();
+  test_mode_and_graph();
+  test_null_pointers_and_sizes();
+  test_bad_options();
+  test_values_that_are_not_finite();
+  return failures;
+}
