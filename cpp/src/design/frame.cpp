@@ -37,9 +37,14 @@ Frame::Frame(const Factor& factor, const Controls& controls, const Matrix& covar
     eligible[j] =
         j != factor.traits().constant && factor.is_independent(j) && removed[j] < 0.99 * plain[j];
   }
-  if (std::find(eligible.begin(), eligible.end(), 1) == eligible.end()) {
+  const auto electorate = std::count(eligible.begin(), eligible.end(), 1);
+  if (electorate == 0) {
     refuse("basis has no function that can vote at d = ", d_,
            ": each is constant, zero or a covariate; raise d or use other functions");
+  }
+  if (electorate + residual_dof < 2) {
+    refuse("y and x have too few rows (", controls.counted,
+           ") to leave any measure of the noise; give more observations or fewer covariates");
   }
 }
 

@@ -1,6 +1,7 @@
 #include "fit/batch.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <set>
 
@@ -15,6 +16,8 @@ namespace {
 
 /// Beyond this many observations the threads share each replicate, to keep memory flat.
 constexpr Index kLargestPerThread = 1 << 20;
+/// A later family must beat an earlier one by more than the noise in a standard error.
+constexpr double kSharper = 0.9;
 
 struct Round {
   const detail::Plan& plan;
@@ -24,7 +27,8 @@ struct Round {
   const VoteOptions& options;
   Fit* detail;
   std::vector<Estimate>& estimates;
-  std::vector<char>& settled;
+  /// For each replicate, that of the best bloc so far.
+  std::vector<double>& bloc_se;
 };
 
 Estimate failed(Estimate estimate, Failure failure) {
@@ -62,7 +66,7 @@ class Worker {
       if (samples_[k].failure != Failure::none) {
         round.estimates[replicate].family = model.family();
         round.estimates[replicate] = failed(round.estimates[replicate], samples_[k].failure);
-        round.settled[replicate] = true;
+        round.bloc_se[replicate] = 0;
         continue;
       }
       const Index d = round.attempt.chooses_d
@@ -72,7 +76,8 @@ class Worker {
       if (!frame_ || frame_->d() != d) frame_ = model.frame(d, round.options.candidates);
       Count& count = counts_[k];
       count.hold(model, frame_, samples_[k], pair(z_, k), round.options, round.detail, counter_);
-      if (!count.found_sharp_bloc() && !round.attempt.is_fallback) continue;
+      if (!(count.bloc_se() < kSharper * round.bloc_se[replicate]) && !round.attempt.is_fallback)
+        continue;
       if (count.needs_variance_check()) {
         checked_.push_back(k);
       } else {
@@ -106,7 +111,7 @@ class Worker {
     const Estimate estimate = count.conclude(variance_ratio, round.options.level);
     const bool succeeded = estimate.failure == Failure::none;
     round.estimates[replicate] = succeeded ? estimate : failed(estimate, estimate.failure);
-    round.settled[replicate] = count.found_sharp_bloc();
+    round.bloc_se[replicate] = count.bloc_se();
     if (round.detail) count.describe(*round.detail);
   }
 
@@ -146,16 +151,18 @@ Batch run_batch(const detail::Plan& plan, MatrixView y, MatrixView x, const Vote
                  "pass fewer at a time");
   Batch batch;
   batch.estimates.resize(y.rows);
-  std::vector<char> settled(y.rows);
+  std::vector<double> bloc_se(y.rows, std::numeric_limits<double>::infinity());
   std::vector<Index> open(y.rows);
   std::iota(open.begin(), open.end(), Index{0});
   for (const detail::Attempt& attempt : plan.attempts()) {
+    if (!attempt.rivals_previous) {
+      const auto settled = [&](Index replicate) { return std::isfinite(bloc_se[replicate]); };
+      open.erase(std::remove_if(open.begin(), open.end(), settled), open.end());
+    }
     if (open.empty()) break;
-    const design::Model* model = plan.model(attempt.family);
-    if (!model) continue;
-    run_round({plan, *model, attempt, y, x, options, detail, batch.estimates, settled}, open);
-    const auto is_settled = [&](Index replicate) { return settled[replicate]; };
-    open.erase(std::remove_if(open.begin(), open.end(), is_settled), open.end());
+    if (const design::Model* model = plan.model(attempt.family)) {
+      run_round({plan, *model, attempt, y, x, options, detail, batch.estimates, bloc_se}, open);
+    }
   }
 
   std::set<std::pair<Family, Index>> used;

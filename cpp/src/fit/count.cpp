@@ -87,8 +87,10 @@ void Count::hold(const design::Model& model, std::shared_ptr<const design::Frame
   counter.count(ballot, options, detail, tally_);
 }
 
-bool Count::found_sharp_bloc() const {
-  return tally_.verdict == Verdict::clear || tally_.verdict == Verdict::contested;
+double Count::bloc_se() const {
+  const bool sharp = tally_.verdict == Verdict::clear || tally_.verdict == Verdict::contested;
+  return sharp ? std::min(tally_.lower.se, tally_.upper.se)
+               : std::numeric_limits<double>::infinity();
 }
 
 void Count::check_coordinates(Ref out) const {
@@ -146,8 +148,8 @@ void Count::describe(Fit& fit) const {
   fit.n = model_->controls().n;
   fit.candidates.resize(d);
   for (Index j = 0; j < d; ++j) {
-    const double candidate = offset + scale * (coefficients_(j, 1) / coefficients_(j, 0));
-    fit.candidates[j] = std::isfinite(candidate) ? candidate : kNaN;
+    const double x = coefficients_(j, 0);
+    fit.candidates[j] = x == 0 ? kNaN : offset + scale * (coefficients_(j, 1) / x);
   }
 
   // The constant's candidate needs the means that centring removed.
@@ -157,8 +159,7 @@ void Count::describe(Fit& fit) const {
     const Eigen::Array2d centred = coefficients_.row(j).transpose().array() / sample_->normalizer;
     const double x = centred[0] + length * sample_->x.mean;
     const double y = centred[1] + sample_->slope * centred[0] + length * sample_->y.mean;
-    const double candidate = sample_->y.scale / sample_->x.scale * (y / x);
-    fit.candidates[j] = std::isfinite(candidate) ? candidate : kNaN;
+    fit.candidates[j] = x == 0 ? kNaN : sample_->y.scale / sample_->x.scale * (y / x);
   }
 
   fit.voters = tally_.voters;

@@ -18,7 +18,8 @@ class Count {
             vote::Counter& counter);
 
   const design::Frame& frame() const { return *frame_; }
-  bool found_sharp_bloc() const;
+  /// The standard error of a sharp bloc, in the sample's own units; infinite if there is none.
+  double bloc_se() const;
 
   /// Whether unequal noise variances could change the standard error.
   bool needs_variance_check() const { return tally_.linear; }

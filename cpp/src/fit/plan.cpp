@@ -74,10 +74,14 @@ void Plan::list_attempts() {
   const bool automatic = basis_.family == Family::automatic, chooses_d = basis_.d == 0;
   const std::vector<Family> families =
       automatic ? std::vector{Family::fourier, Family::cosine} : std::vector{basis_.family};
-  for (const Family family : families) attempts_.push_back({family, chooses_d, !automatic});
+  for (const Family family : families) {
+    attempts_.push_back({family, chooses_d, !automatic, family != families[0]});
+  }
   // When x has power at every frequency, nothing marks the end of its support.
   if (chooses_d && is_orthogonal_grid()) {
-    for (const Family family : families) attempts_.push_back({family, false, false});
+    for (const Family family : families) {
+      attempts_.push_back({family, false, false, family != families[0]});
+    }
   }
   if (automatic) attempts_.push_back({Family::tprs, chooses_d, true});
 }

@@ -18,6 +18,9 @@ struct Attempt {
   bool chooses_d;
   /// Its result stands if no attempt finds a sharp bloc.
   bool is_fallback;
+  /// It runs even if the attempt before it found a sharp bloc, and wins with a sharper one: a wrong
+  /// family can show a blurred copy of the right one's bloc.
+  bool rivals_previous = false;
 };
 
 class Plan {

@@ -313,23 +313,40 @@ void harmonics(Index n, const double* turns, bool sines, Index width, double* ou
 
 void squared_distances(Index n, int dim, const double* points, Index ld, const double* point,
                        double* out) {
-  Values(out, n) = (ConstValues(points, n) - point[0]).square();
-  for (int axis = 1; axis < dim; ++axis) {
-    Values(out, n) += (ConstValues(points + axis * ld, n) - point[axis]).square();
+  for (Index i = 0; i < n; ++i) out[i] = 0;
+  for (int axis = 0; axis < dim; ++axis, points += ld) {
+    const double centre = point[axis];
+    for (Index i = 0; i < n; ++i) out[i] += (points[i] - centre) * (points[i] - centre);
   }
 }
 
-void thin_plate(Index n, int dim, double* data) {
-  Values values(data, n);
-  if (dim == 1) values *= values.sqrt();
-  if (dim == 2) values *= 0.5 * values.max(1e-300).log();
-  if (dim == 3) values = -values.sqrt();
+// Eigen's own loops use scalar functions up to an aligned address, so that the last bits would
+// depend on where the data lie.
+template <class Function>
+void transform(Index n, double* values, Function function) {
+  constexpr Index kRun = 16;
+  using Run = Eigen::Array<double, kRun, 1>;
+  Index i = 0;
+  for (; i + kRun <= n; i += kRun) Run::Map(values + i) = function(Run(Run::Map(values + i)));
+  if (i == n) return;
+  Run last = Run::Ones();
+  last.head(n - i) = ConstValues(values + i, n - i);
+  last = function(last);
+  Values(values + i, n - i) = last.head(n - i);
 }
 
-void matern(Index n, double rate, double c1, double c2, double* data) {
-  Values s(data, n);
-  s = (rate * s.sqrt()).min(300.0);  // Further out, products would be slow subnormal numbers.
-  s = (1 + s * (c1 + c2 * s)) * (-s).exp();
+void thin_plate(Index n, int dim, double* values) {
+  if (dim == 1) transform(n, values, [](const auto& r2) { return (r2 * r2.sqrt()).eval(); });
+  if (dim == 2)
+    transform(n, values, [](const auto& r2) { return (0.5 * r2 * r2.max(1e-300).log()).eval(); });
+  if (dim == 3) transform(n, values, [](const auto& r2) { return (-r2.sqrt()).eval(); });
+}
+
+void matern(Index n, double rate, double c1, double c2, double* values) {
+  transform(n, values, [=](const auto& r2) {
+    const auto s = (rate * r2.sqrt()).min(300.0).eval();  // Beyond it lie slow subnormal products.
+    return ((1 + s * (c1 + c2 * s)) * (-s).exp()).eval();
+  });
 }
 
 }  // namespace
