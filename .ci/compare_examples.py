@@ -9,7 +9,7 @@ import basisvoting as bv
 
 
 def problems() -> list[np.ndarray]:
-    """Tables of s1, s2, x and y: an exact plurality on a grid, and smooth fields at random sites."""
+    """Tables of s1, s2, x and y: an exact plurality on a grid, and rough fields off one."""
     rng = np.random.default_rng(0)
     grid = np.indices((20, 20), dtype=float).reshape(2, -1).T
     functions = bv.basis.fourier(grid, 80)

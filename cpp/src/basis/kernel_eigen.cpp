@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/parallel.hpp"
+#include "basis/partition.hpp"
 #include "linalg/leading_eigen.hpp"
 #include "linalg/products.hpp"
 #include "linalg/triangular.hpp"
@@ -36,20 +37,22 @@ void orthonormal_polynomials(const Matrix& columns, KernelEigen& result) {
   result.polynomial_map = map.leftCols(kept);
 }
 
-/// Subspace iteration from the kernel's own columns at well-spread points. The eigenvalues fall as
-/// a power, so two products settle the span; more, while they are cheap, settle the single vectors.
-linalg::Eigenpairs iterate(const Matrix& kernel, const Matrix& points, const Matrix& fixed,
-                           Index block, Index count) {
+/// Subspace iteration from contrasts between cells, which the kernel multiplies cheaply. The
+/// eigenvalues fall as a power, so two products settle the span; more, while they are cheap, settle
+/// the single vectors.
+linalg::Eigenpairs iterate(const Matrix& kernel, const Matrix& points, const Vector& counts,
+                           const Matrix& fixed, Index block, Index count) {
   constexpr double kAffordableFlops = 3e10;
   const Index n = kernel.rows();
   const int products = static_cast<int>(
       std::clamp(kAffordableFlops / (2 * double(n) * double(n) * double(block)), 2.0, 12.0));
-  Matrix x(n, block), kx(n, block);
-  Index column = 0;
-  for (const Index row : spread_rows(points, block)) x.col(column++) = kernel.col(row);
+  const Partition partition(points, counts, block);
+  Matrix x = partition.times_contrasts(kernel), kx(n, block);
+  linalg::add_product(-1, linalg::product(kernel, Op::plain, fixed), Op::plain,
+                      partition.times_contrasts(fixed.transpose()), Op::plain, x);
 
   for (int step = 1;; ++step) {
-    linalg::orthonormalize(fixed, x, step == products);
+    linalg::orthonormalize(fixed, x, step == products && products > 2);
     linalg::multiply(kernel, Op::plain, x, kx);
     if (step == products) break;
     // The unwanted eigenvalues lie between 0 and about the last vector's: centre them on 0.
@@ -100,7 +103,7 @@ KernelEigen kernel_eigen(const RadialKernel& radial, const Matrix& points, const
     const Index count = std::min(wanted + linalg::kTieMargin, n - result.fixed.cols());
     const Index block = linalg::iteration_block(n, count);
     linalg::Eigenpairs pairs =
-        block ? iterate(kernel, points, result.fixed, block, count)
+        block ? iterate(kernel, points, counts, result.fixed, block, count)
               : linalg::projected_eigen(std::move(kernel), result.fixed, count);
 
     Vector generic = Vector::Zero(n);

@@ -4,7 +4,6 @@
 #include <cstdint>
 
 #include "base/parallel.hpp"
-#include "linalg/kernels.hpp"
 
 namespace basisvoting::basis {
 namespace {
@@ -91,25 +90,6 @@ Sites::Sites(const Locations& locations) : unit(locations.unit), site_of(locatio
     points.row(site_of[i]) = all.row(i);
     ++counts[site_of[i]];
   }
-}
-
-std::vector<Index> spread_rows(const Matrix& points, Index count) {
-  const Index n = points.rows();
-  std::vector<Index> chosen;
-  Vector nearest = Vector::Constant(n, 1e300), distances(n);
-  for (Index row = 0; static_cast<Index>(chosen.size()) < count;) {
-    poll_interrupt();
-    chosen.push_back(row);
-    const Vector point = points.row(row);
-    linalg::kernels().squared_distances(n, static_cast<int>(points.cols()), points.data(), n,
-                                        point.data(), distances.data());
-    nearest = nearest.cwiseMin(distances);
-    nearest[row] = -1;
-    // Ties, as on a lattice, go to the first and not to rounding.
-    const double farthest = nearest.maxCoeff() * (1 - 1e-7);
-    for (row = 0; row + 1 < n && nearest[row] < farthest;) ++row;
-  }
-  return chosen;
 }
 
 }  // namespace basisvoting::basis

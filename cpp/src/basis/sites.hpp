@@ -20,7 +20,4 @@ struct Sites {
   Vector counts;
 };
 
-/// `count` rows of `points`, each as far as possible from those before it.
-std::vector<Index> spread_rows(const Matrix& points, Index count);
-
 }  // namespace basisvoting::basis

@@ -8,7 +8,7 @@
 namespace basisvoting::linalg {
 
 Index iteration_block(Index n, Index count) {
-  const Index block = count + std::max<Index>(count / 5, 64);
+  const Index block = count + std::max<Index>(count * 9 / 25, 64);
   return n > 1000 && 2 * block < n ? block : 0;
 }
 

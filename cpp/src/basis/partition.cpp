@@ -1,0 +1,91 @@
+#include "basis/partition.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "base/parallel.hpp"
+#include "linalg/kernels.hpp"
+
+namespace basisvoting::basis {
+namespace {
+
+/// Ties, as on a lattice, go to the first and not to rounding.
+constexpr double kTie = 1e-7;
+
+struct Spread {
+  double squares = 0;
+  Index widest_axis = 0;
+  double cut = 0;
+};
+
+Spread measure_spread(const Matrix& points, const Vector& counts, const std::vector<Index>& cell) {
+  Spread spread;
+  double widest = -1;
+  for (Index axis = 0; axis < points.cols(); ++axis) {
+    double total = 0, sum = 0, squares = 0;
+    for (const Index i : cell) {
+      total += counts[i];
+      sum += counts[i] * points(i, axis);
+    }
+    const double mean = sum / total;
+    for (const Index i : cell) squares += counts[i] * std::pow(points(i, axis) - mean, 2);
+    spread.squares += squares;
+    if (squares <= widest * (1 + kTie)) continue;
+    widest = squares;
+    spread.widest_axis = axis;
+    spread.cut = mean + kTie * std::sqrt(squares / total);
+  }
+  if (cell.size() < 2) spread.squares = -1;
+  return spread;
+}
+
+}  // namespace
+
+Partition::Partition(const Matrix& points, const Vector& counts, Index splits)
+    : counts_(counts), cells_(1, std::vector<Index>(points.rows())) {
+  std::iota(cells_[0].begin(), cells_[0].end(), Index{0});
+  std::vector<Spread> spreads = {measure_spread(points, counts, cells_[0])};
+  for (Index split = 0; split < splits; ++split) {
+    poll_interrupt();
+    Index parent = 0;
+    for (Index k = 1; k <= split; ++k) {
+      if (spreads[k].squares > spreads[parent].squares * (1 + kTie)) parent = k;
+    }
+    std::vector<Index>& cell = cells_[parent];
+    const Spread& spread = spreads[parent];
+    auto middle = std::stable_partition(cell.begin(), cell.end(), [&](Index i) {
+      return points(i, spread.widest_axis) < spread.cut;
+    });
+    middle = std::clamp(middle, cell.begin() + 1, cell.end() - 1);
+    std::vector<Index> half(middle, cell.end());
+    cell.erase(middle, cell.end());
+    spreads[parent] = measure_spread(points, counts, cell);
+    spreads.push_back(measure_spread(points, counts, half));
+    cells_.push_back(std::move(half));
+    parents_.push_back(parent);
+  }
+}
+
+Matrix Partition::times_contrasts(const Matrix& columns) const {
+  const Index m = columns.rows(), splits = static_cast<Index>(parents_.size());
+  Matrix sums(m, splits + 1);
+  Vector sizes = Vector::Zero(splits + 1);
+  parallel_for(splits + 1, [&](Index k, int) {
+    sums.col(k).setZero();
+    for (const Index i : cells_[k]) {
+      linalg::kernels().axpy(m, std::sqrt(counts_[i]), &columns(0, i), &sums(0, k));
+      sizes[k] += counts_[i];
+    }
+  });
+  for (Index k = splits; k > 0; --k) {
+    const Index parent = parents_[k - 1];
+    const Vector contrast = sums.col(parent) / sizes[parent] - sums.col(k) / sizes[k];
+    sums.col(parent) += sums.col(k);
+    sizes[parent] += sizes[k];
+    sums.col(k) = contrast;
+  }
+  return sums.rightCols(splits);
+}
+
+}  // namespace basisvoting::basis
