@@ -21,7 +21,7 @@ def mode(values, bandwidth, kernel="gaussian", weights=None):
     """Zoom in on each stretch between breakpoints; every peak is within a bandwidth of a value."""
     values = np.asarray(values, float)
     edges = np.unique(values[:, None] + bandwidth * np.linspace(-1, 1, 9))
-    low, high = edges[:-1], edges[1:]
+    low, high = edges, np.r_[edges[1:], edges[-1]]
     rows = np.arange(len(low))
     for _ in range(14):
         grid = np.linspace(low, high, 9, axis=1)
@@ -31,8 +31,16 @@ def mode(values, bandwidth, kernel="gaussian", weights=None):
     return float(grid.ravel()[heights.argmax()])
 
 
-def silverman(values):
-    """Silverman's rule of thumb for the Gaussian kernel."""
+def canonical_bandwidth(kernel):
+    """(integral of K^2 / variance^2)^(1/5), by which kernels' bandwidths compare."""
+    u, step = np.linspace(-10, 10, 200_001, retstep=True)
+    heights = KERNELS[kernel](u)
+    return (np.sum(heights**2) * step / (np.sum(u**2 * heights) * step) ** 2) ** 0.2
+
+
+def silverman(values, kernel="gaussian"):
+    """Silverman's rule of thumb."""
     spread = np.std(values, ddof=1)
     quartiles = np.subtract(*np.percentile(values, [75, 25]))
-    return 0.9 * (min(spread, quartiles / 1.34) or spread) * len(values) ** -0.2
+    gaussian = 0.9 * (min(spread, quartiles / 1.34) or spread) * len(values) ** -0.2
+    return gaussian * canonical_bandwidth(kernel) / canonical_bandwidth("gaussian")

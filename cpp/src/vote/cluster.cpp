@@ -102,6 +102,12 @@ double crowding(double inside, const double* shells, int shell_count, double gro
   return best;
 }
 
+// The cube root makes chi-square nearly normal.
+double variance_excess(double variance, double dof, double expected, double expected_dof) {
+  const double spread = 2 / dof + (expected_dof > 0 ? 2 / expected_dof : 0);
+  return 3 * (std::cbrt(variance / expected) - 1) / std::sqrt(spread);
+}
+
 double evidence_needed(Index voter_count) { return std::log(real(voter_count)) + 4; }
 
 Profile profile(Votes votes, const Cluster& cluster, Doubles& scratch) {

@@ -57,6 +57,9 @@ struct Profile {
   double evidence = 0;
   /// The share of voters more than four windows away.
   double remote = 0;
+
+  /// So many voters lie far away that the cluster stands out whatever its width.
+  bool isolated() const { return remote >= 0.25; }
 };
 
 Profile profile(Votes votes, const Cluster& cluster, Doubles& scratch);
@@ -64,6 +67,13 @@ Profile profile(Votes votes, const Cluster& cluster, Doubles& scratch);
 /// The log likelihood ratio for `inside` votes in a window, given those in `shells` around it, each
 /// of which reaches `growth` times as far as the last.
 double crowding(double inside, const double* shells, int shell_count, double growth);
+
+/// How many standard deviations a variance lies above an expected one, given the degrees of freedom
+/// of each; 0 for the second means that it is exact.
+double variance_excess(double variance, double dof, double expected, double expected_dof);
+
+/// A bloc is as wide as the noise if its variance is within this many standard deviations of it.
+constexpr double kMaxExcess = 2.5;
 
 /// The evidence that the best of all the places tried must show.
 double evidence_needed(Index voter_count);

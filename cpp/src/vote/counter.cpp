@@ -53,12 +53,27 @@ struct Counter::Scratch {
   Doubles weights, widths;
   Doubles values;
 
+  bool stands(const Ballot& ballot, const Outcome& outcome);
   void count_sharp(const Ballot& ballot, const Outcome& outcome, Kernel kernel, bool detail,
                    Tally& tally);
   void count_diffuse(const Ballot& ballot, Kernel kernel, bool detail, Tally& tally);
   void publish_kernels(bool detail, Tally& tally);
   void count_plain(const Ballot& ballot, const VoteOptions& options, bool detail, Tally& tally);
 };
+
+/// A bloc that is not isolated rests on being as tight as the noise, which correlation can feign.
+bool Counter::Scratch::stands(const Ballot& ballot, const Outcome& outcome) {
+  if (outcome.parties.empty()) return false;
+  const Party& winner = outcome.parties.front();
+  const Noise& noise = electorate.noise();
+  if (ballot.covariance == nullptr || noise.dof == 0 || outcome.membership != nullptr ||
+      winner.profile.isolated()) {
+    return true;
+  }
+  const Cluster& bloc = winner.cluster;
+  return variance_excess(pool.whitened_variance(ballot, electorate, bloc), real(bloc.size),
+                         noise.variance(bloc.centre), noise.dof) <= kMaxExcess;
+}
 
 void Counter::Scratch::count_sharp(const Ballot& ballot, const Outcome& outcome, Kernel kernel,
                                    bool detail, Tally& tally) {
@@ -199,7 +214,7 @@ void Counter::count(const Ballot& ballot, const VoteOptions& options, bool detai
   room(scratch.weights, m);
   room(scratch.widths, m);
   const Outcome* outcome = electorate.weak() ? nullptr : &scratch.election.hold(electorate, detail);
-  if (outcome != nullptr && !outcome->parties.empty()) {
+  if (outcome != nullptr && scratch.stands(ballot, *outcome)) {
     scratch.count_sharp(ballot, *outcome, options.kernel, detail, tally);
   } else {
     scratch.count_diffuse(ballot, options.kernel, detail, tally);

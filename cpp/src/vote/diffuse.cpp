@@ -205,31 +205,34 @@ DiffuseVote::Result DiffuseVote::assess(double t, double redundancy) const {
   const double* k = kernel_weights_.data();
   double information = outside_.information;
   double disagreement = std::abs(outside_.pull);
-  double scatter = 0, pull_squares = 0, information_squares = 0;
-  if (outside_.count > 0) {
-    scatter = outside_.information * noise_.variance(t) / noise_.xx;
-    pull_squares = outside_.information * scatter / noise_.dof;
-    information_squares = square(outside_.information) / noise_.dof;
-  }
   for (const Band& band : bands_) {
     information += band.information;
     disagreement += std::abs(band.pull);
+  }
+  // Weights are scaled so that the estimate is t plus the sum of weight * a * residual.
+  double scatter = 0, sandwich = 0, share_squares = 0;
+  if (outside_.count > 0) {
+    const double share = outside_.information / information;
+    scatter = share * noise_.variance(t) / noise_.xx;
+    sandwich = share * scatter / noise_.dof;
+    share_squares = square(share) / noise_.dof;
+  }
+  for (const Band& band : bands_) {
     for (Index j = band.first; j < band.first + band.count; ++j) {
-      const double weight = band.weight / band.variance * k[j];
+      const double weight = band.weight / band.variance / information * k[j];
       const double squared = square(votes_.residual(j, t)) + noise_.floor(t);
       scatter += weight * squared;
-      pull_squares += square(weight * votes_.a[j]) * squared;
-      information_squares += square(weight * square(votes_.a[j]));
+      sandwich += square(weight * votes_.a[j]) * squared;
+      share_squares += square(weight * square(votes_.a[j]));
     }
   }
   // The kernel's weights follow the estimate, which widens its error by about this much.
   const double feedback = 1 + 1 / (kScaleOfNormal * square(bandwidth_));
-  const double sampling = redundancy * square(feedback / information) * pull_squares;
+  const double sampling = redundancy * square(feedback) * sandwich;
   // 1.25 turns a mean absolute deviation into a standard deviation.
   const double between_bands = square(1.25 * disagreement / information);
-  const double hidden = square(kHiddenCorrelation) * scatter / information;
-  const double effective_votes = square(information) / information_squares;
-  return {t, std::sqrt(sampling + between_bands + hidden), std::max(1.0, effective_votes - 1), t};
+  const double hidden = square(kHiddenCorrelation) * scatter;
+  return {t, std::sqrt(sampling + between_bands + hidden), std::max(1.0, 1 / share_squares - 1), t};
 }
 
 DiffuseVote::Result DiffuseVote::run(const Ballot& ballot, const Electorate& electorate,

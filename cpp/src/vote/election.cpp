@@ -19,16 +19,10 @@ constexpr double kRingOfOutsiders = 0.1;
 /// A bloc of fewer equally precise votes must meet stricter tests.
 constexpr double kHandful = 20;
 constexpr double kMaxMisshape = 10;
-/// A bloc is as wide as the noise if its variance is within this many standard deviations of it.
-constexpr double kMaxExcess = 2.5;
-/// A bloc is isolated when this share of the voters lies far from it.
-constexpr double kMinRemote = 0.25;
 /// Peaks examined in the hope of a sharp one, peaks examined in all, and scales tried.
 constexpr int kMaxTries = 3, kMaxParties = 12, kMaxScales = 8;
 /// The variances of two clusters can differ this much and still be that of the same noise.
 constexpr double kSameScale = 36;
-
-bool isolated(const Profile& shape) { return shape.remote >= kMinRemote; }
 
 /// Whether an empty gap parts the members from the rest. The quiet end of a smooth field has none:
 /// its votes fade into the noise.
@@ -69,12 +63,8 @@ bool Election::challenges(const Party& party, const Party& winner) {
          count.second * (1 - party.profile.ring) > 0.6 * count.first;
 }
 
-/// How many standard deviations a variance from `size` votes lies above an `expected` one, on the
-/// cube-root scale that makes chi-square nearly normal.
 double Election::excess(double variance, double expected, double size) const {
-  const double spread =
-      2 * redundancy_ / std::max(1.0, size - 1) + (noise_.dof > 0 ? 2 / noise_.dof : 0);
-  return 3 * (std::cbrt(variance / expected) - 1) / std::sqrt(spread);
+  return variance_excess(variance, std::max(1.0, size - 1) / redundancy_, expected, noise_.dof);
 }
 
 Party Election::examine(const Cluster& cluster) {
@@ -91,8 +81,8 @@ Party Election::examine(const Cluster& cluster) {
       shape.effective_size < kHandful && noise_.xx > noise_.x_floor &&
       noise_.variance(cluster.centre) > 2 * noise_.variance(noise_.xy / noise_.xx);
   party.sharp = shape.evidence >= evidence_needed(votes_.count) && set_apart(cluster, shape) &&
-                shape.misshape <= kMaxMisshape * redundancy_ * (isolated(shape) ? 2 : 1) &&
-                !outvoted && (as_tight_as_noise || isolated(shape));
+                shape.misshape <= kMaxMisshape * redundancy_ * (shape.isolated() ? 2 : 1) &&
+                !outvoted && (as_tight_as_noise || shape.isolated());
   return party;
 }
 
@@ -209,7 +199,7 @@ bool Election::hold_at_own_scale(double ceiling, Index probes, bool thorough) {
     if (!party.sharp || party.profile.evidence <= std::max(needed, best.profile.evidence)) continue;
     // Part of a bloc can be tight by chance, but the merger of several is not a better bloc.
     const bool merger = last.variance > kSameScale * best.cluster.variance ||
-                        (isolated(best.profile) && !isolated(party.profile));
+                        (best.profile.isolated() && !party.profile.isolated());
     const bool large = best.sharp && 2 * best.cluster.size > last.size;
     if (!merger || !(sure || large)) best = party;
   }
@@ -259,13 +249,13 @@ const Outcome& Election::hold(const Electorate& electorate, bool thorough) {
   if (!elected) {
     elected = hold_at_own_scale(kInfinity, probes, thorough);
   } else if (const bool fits = fits_noise(parties[0].cluster);
-             !fits || !isolated(parties[0].profile)) {
+             !fits || !parties[0].profile.isolated()) {
     // Confounding outside the basis inflates the residual, and can hide a tighter bloc in this one.
     hold_at_own_scale(parties[0].cluster.variance / 2, fits ? 12 : probes, thorough);
   }
   outcome_.membership = nullptr;
   // With no check on its width, a lone bloc may be several.
-  if (!elected || !(isolated(parties[0].profile) || fits_noise(parties[0].cluster))) {
+  if (!elected || !(parties[0].profile.isolated() || fits_noise(parties[0].cluster))) {
     if (hold_overlapping(elected ? parties[0].cluster.variance / 2 : kInfinity)) return outcome_;
   }
   if (!elected) {

@@ -24,9 +24,9 @@ double strength(const Ballot& ballot, Index j) {
   return square(ballot.support_x[j]) / ballot.support_variance[j];
 }
 
-/// Whether the function has a candidate whose square can be held.
+/// The limit is far below rounding error, and keeps the powers of a candidate from overflowing.
 bool proposes(const Ballot& ballot, Index j) {
-  return ballot.eligible[j] && std::abs(ballot.x[j]) > 1e-60;
+  return ballot.eligible[j] && std::abs(ballot.x[j]) > 1e-25;
 }
 
 bool is_collinear(const Ballot& ballot) {

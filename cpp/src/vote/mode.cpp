@@ -113,11 +113,12 @@ class GaussianSearch {
 
     // The density is convex wherever no point is within a bandwidth, so no peak lies there.
     double covered_origin = sample_.value(0);
-    double covered = 0;
+    double covered = -1.5;
     for (const Cell& cell : cells_) {
       poll_interrupt();
       const double origin = sample_.value(cell.first);
-      covered = std::max(-1.0, covered - sample_.offset(cell.first, covered_origin));
+      // A lone value falls in the middle of a stretch, where the series is exact.
+      covered = std::max(-1.5, covered - sample_.offset(cell.first, covered_origin));
       covered_origin = origin;
       for (; covered < kCellWidth + 1; covered += 1) {
         const double centre = covered + 0.5;
@@ -215,12 +216,14 @@ void add_kernel(Piece& piece, Kernel kernel, double weight, double u, double sid
 /// Sweeps the breakpoints of a compact kernel within a bandwidth of each cell. The polynomial is
 /// rebuilt for each cell, so rounding does not build up.
 Summit sweep_compact(const Sample& sample, const std::vector<Cell>& cells, Kernel kernel) {
+  const bool cornered = kernel == Kernel::triangular;
   Summit summit(assured_height(cells));
   Piece piece;
-  piece.terms = kernel == Kernel::triangular ? 2 : kernel == Kernel::epanechnikov ? 3 : 5;
+  piece.terms = cornered ? 2 : kernel == Kernel::epanechnikov ? 3 : 5;
   piece.origin = sample.value(0);
-  double s = 0;
+  double s = -1;
   // Points [left, passed) are below s and [passed, entered) above it, all within a bandwidth.
+  // Only a kernel with a corner at its centre keeps track of `passed`.
   Index left = 0, passed = 0, entered = 0, steps = 0;
   for (const Cell& cell : cells) {
     s = std::max(-1.0, s - sample.offset(cell.first, piece.origin));
@@ -236,7 +239,7 @@ Summit sweep_compact(const Sample& sample, const std::vector<Cell>& cells, Kerne
     while (s < stop) {
       if (++steps % kPollEvery == 0) poll_interrupt();
       const double leaving = sample.offset(left, origin);
-      const double passing = sample.offset(passed, origin);
+      const double passing = sample.offset(cornered ? passed : sample.size(), origin);
       const double entering = sample.offset(entered, origin);
       const double next = std::min({leaving + 1, passing, entering - 1, stop});
       if (next > s) {
@@ -247,11 +250,8 @@ Summit sweep_compact(const Sample& sample, const std::vector<Cell>& cells, Kerne
       if (entering - 1 == next) {
         add_kernel(piece, kernel, sample.weight(entered++), entering, -1);
       } else if (passing == next) {
-        if (kernel == Kernel::triangular) {
-          add_kernel(piece, kernel, -sample.weight(passed), passing, -1);
-          add_kernel(piece, kernel, sample.weight(passed), passing, 1);
-        }
-        ++passed;
+        add_kernel(piece, kernel, -sample.weight(passed), passing, -1);
+        add_kernel(piece, kernel, sample.weight(passed++), passing, 1);
       } else if (leaving + 1 == next) {
         add_kernel(piece, kernel, -sample.weight(left++), leaving, 1);
       }
@@ -267,7 +267,8 @@ double snap(const Sample& sample, double mode, double bandwidth) {
   for (Index i = 1; i < sample.size(); ++i) {
     if (distance(i) < distance(nearest)) nearest = i;
   }
-  return distance(nearest) <= 4e-15 * bandwidth ? sample.value(nearest) : mode;
+  const double range = sample.value(sample.size() - 1) - sample.value(0);
+  return distance(nearest) <= 4e-15 * std::min(bandwidth, range) ? sample.value(nearest) : mode;
 }
 
 }  // namespace

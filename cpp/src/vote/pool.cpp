@@ -14,17 +14,17 @@ double dot(const double* u, const double* v, Index count) {
 
 }  // namespace
 
-// Generalised least squares by conjugate gradients on the members' correlations. Every iterate is
-// an unbiased weighting, so a fixed few steps are safe, and keep the result smooth in the data.
-void Pool::decorrelate(const Ballot& ballot, Electorate& electorate, const double* marks) {
+// weights_ = the inverse of the members' correlations times `right`, by conjugate gradients. Every
+// iterate is an unbiased weighting, so a fixed few steps are safe, and keep the result smooth.
+void Pool::solve(const Ballot& ballot, Electorate& electorate, const double* marks,
+                 const double* right) {
   constexpr int kSteps = 10;
-  const Votes votes = electorate.votes();
-  const Index m = votes.count;
-  double *weights = weights_.data(), *residual = room(residual_, m);
+  const Index m = electorate.votes().count;
+  double *weights = room(weights_, m), *residual = room(residual_, m);
   double *direction = room(direction_, m), *product = room(product_, m);
   for (Index j = 0; j < m; ++j) {
     weights[j] = 0;
-    direction[j] = residual[j] = marks[j] * votes.a[j];
+    direction[j] = residual[j] = marks[j] * right[j];
   }
   double norm = dot(residual, residual, m);
   const double enough = 1e-20 * norm;
@@ -46,6 +46,15 @@ void Pool::decorrelate(const Ballot& ballot, Electorate& electorate, const doubl
   }
 }
 
+double Pool::whitened_variance(const Ballot& ballot, Electorate& electorate, const Cluster& bloc) {
+  const Votes votes = electorate.votes();
+  const double beta = combine(ballot, electorate, bloc, nullptr, Kernel::gaussian).beta;
+  double* residuals = room(right_, votes.count);
+  for (Index j = 0; j < votes.count; ++j) residuals[j] = votes.residual(j, beta);
+  solve(ballot, electorate, marks_.data(), residuals);
+  return dot(weights_.data(), residuals, votes.count) / std::max(1.0, real(bloc.size - 1));
+}
+
 Pool::Result Pool::combine(const Ballot& ballot, Electorate& electorate, const Cluster& bloc,
                            const double* membership, Kernel kernel) {
   const Votes votes = electorate.votes();
@@ -53,8 +62,8 @@ Pool::Result Pool::combine(const Ballot& ballot, Electorate& electorate, const C
   const double* marks = membership != nullptr ? membership : bloc.mark(votes, marks_);
   double* weights = room(weights_, m);
   if (ballot.covariance != nullptr && membership == nullptr) {
-    // A taper would undo the cancellation between correlated votes.
-    decorrelate(ballot, electorate, marks);
+    // Generalised least squares. A taper would undo the cancellation between correlated votes.
+    solve(ballot, electorate, marks, votes.a);
   } else {
     const double width = kTaper * canonical_width(kernel) * std::sqrt(bloc.variance);
     kernels().weigh(kernel, votes.a, votes.b, m, bloc.centre, width, weights);

@@ -22,10 +22,15 @@ class Pool {
   Result combine(const Ballot& ballot, Electorate& electorate, const Cluster& bloc,
                  const double* membership, Kernel kernel);
 
- private:
-  void decorrelate(const Ballot& ballot, Electorate& electorate, const double* marks);
+  /// The noise variance that the members show once their correlation is taken out, which reveals
+  /// disagreement that no single vote does. Needs a covariance.
+  double whitened_variance(const Ballot& ballot, Electorate& electorate, const Cluster& bloc);
 
-  Doubles marks_, weights_, residual_, direction_, product_;
+ private:
+  void solve(const Ballot& ballot, Electorate& electorate, const double* marks,
+             const double* right);
+
+  Doubles marks_, right_, weights_, residual_, direction_, product_;
 };
 
 }  // namespace basisvoting::vote
