@@ -5,9 +5,10 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-import basisvoting as bv
 import numpy as np
 import pandas as pd
+
+import basisvoting as bv
 
 from .common import (
     BLUE,

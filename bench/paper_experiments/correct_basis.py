@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import basisvoting as bv
 import numpy as np
 import pandas as pd
+
+import basisvoting as bv
 
 from .common import BLUE, GREY, ORANGE, PLAIN_VOTE, Settings, panels, show
 
@@ -47,7 +48,7 @@ def run(settings: Settings) -> None:
     figure, axes = panels(1, len(designs), (11, 4.8), sharex=True, sharey=True)
     tables = []
     for ax, (label, (scenario, basis)) in zip(axes, designs.items(), strict=True):
-        errors = {}
+        errors: dict[str, np.ndarray] = {}
         for methods, usual in (quick_methods(basis), 200), (SLOW, 4):
             count = settings.replicates(usual)
             result = bv.study({label: scenario}, methods, count, seed=seed, progress=False)

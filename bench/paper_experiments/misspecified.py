@@ -7,9 +7,10 @@ from __future__ import annotations
 
 from typing import Any
 
-import basisvoting as bv
 import numpy as np
 import pandas as pd
+
+import basisvoting as bv
 
 from .common import BLUE, GREY, ORANGE, PLAIN_VOTE, Settings, legend_below, panels, show
 
@@ -104,7 +105,7 @@ def plot_estimates(
 def plot_ratios(samples: dict[str, bv.simulate.Sample], matrix: Any, settings: Settings) -> None:
     figure, axes = panels(1, len(samples), (11, 2.8), sharey=True)
     for ax, (label, sample) in zip(axes, samples.items(), strict=True):
-        a, b = np.linalg.lstsq(matrix, np.column_stack([sample.x, sample.u]), rcond=None)[0][1:].T
+        a, b = np.linalg.lstsq(matrix, np.array([sample.x, sample.u]).T, rcond=None)[0][1:].T
         ax.plot(np.arange(1, len(a) + 1), b / a, ".", color=BLUE, markersize=3, alpha=0.7)
         ax.axhline(0, color="black", linestyle=":")
         beyond = np.mean(np.abs(b / a) > 4)

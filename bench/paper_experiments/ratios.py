@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-import basisvoting as bv
 import numpy as np
 import pandas as pd
+
+import basisvoting as bv
 
 from .common import BLUE, GREY, ORANGE, Settings, legend_below, panels, show
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-import basisvoting as bv
 import pandas as pd
+
+import basisvoting as bv
 
 from .common import BLUE, GREEN, GREY, ORANGE, PLAIN_VOTE, Settings, legend_below, panels, show
 
