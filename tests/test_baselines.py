@@ -3,13 +3,15 @@ import pickle
 from functools import partial
 from pathlib import Path
 
-import basisvoting as bv
 import numpy as np
 import pandas as pd
 import pytest
+import threadpoolctl
+from scipy import special, stats
+
+import basisvoting as bv
 from basisvoting import baselines
 from basisvoting._geometry import matern
-from scipy import special, stats
 
 DATA = Path(__file__).parent / "data"
 PEERS = json.loads((DATA / "results.json").read_text())
@@ -30,6 +32,13 @@ METHODS = {
     "decor": partial(baselines.decor, intercept=True, d=40),
 }
 every_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
+
+
+@pytest.fixture(autouse=True, scope="module")
+def one_blas_thread():
+    # The matrices are small, and threads slow them down on a busy machine.
+    with threadpoolctl.threadpool_limits(1, user_api="blas"):
+        yield
 
 
 @pytest.fixture
