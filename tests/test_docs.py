@@ -10,16 +10,12 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if PYTHON_BLOCK.search(page.read_text("utf-8"))],
-    ids=lambda page: page.name,
-)
-def test_code_blocks(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def run_page(page):
+    """The blocks of a page share one namespace, which is returned."""
     text, namespace = page.read_text("utf-8"), {"__name__": "__main__"}
     try:
         for block in PYTHON_BLOCK.finditer(text):
@@ -29,6 +25,27 @@ def test_code_blocks(page, tmp_path, monkeypatch):
     finally:
         if pyplot := sys.modules.get("matplotlib.pyplot"):
             pyplot.close("all")
+    return namespace
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if page != TUTORIAL and PYTHON_BLOCK.search(page.read_text("utf-8"))],
+    ids=lambda page: page.name,
+)
+def test_code_blocks(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_page(page)
+
+
+def test_the_tutorial_finds_what_its_text_says(tmp_path, monkeypatch):
+    pytest.importorskip("libpysal")
+    monkeypatch.chdir(tmp_path)
+    made = run_page(TUTORIAL)
+    assert made["fit"].beta == pytest.approx(0.5, abs=0.05)
+    assert made["fit"].voter_count < 10
+    assert np.ptp(made["path"].beta) < 0.1
+    assert max(made["comparison"].table["beta"][1:]) < 0.35
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
