@@ -131,6 +131,16 @@ def test_confounding_outside_the_basis_does_not_blur_the_bloc():
     assert_matches_the_oracle(FOURIER, of_x, of_u, y, x)
 
 
+def test_autocorrelated_noise_does_not_split_the_bloc():
+    rng = np.random.default_rng(17)
+    basis = cosines(300)[:, :120]
+    of_x, of_u = in_blocs(rng, 250, 120, {0: 0.4, 1: 0.2, 2: 0.2, 3: 0.2})
+    noise = rng.normal(size=(250, 300))
+    for step in range(1, 300):
+        noise[:, step] += 0.7 * noise[:, step - 1]
+    assert_matches_the_oracle(basis, of_x, of_u, *observe(basis, of_x, of_u, noise))
+
+
 @pytest.mark.parametrize("errors", ["heavy-tailed", "patchy", "growing with x"])
 @pytest.mark.parametrize("complete", [False, True], ids=["d<n", "d=n"])
 def test_coverage_under_awkward_errors(errors, complete):

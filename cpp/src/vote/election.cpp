@@ -243,15 +243,19 @@ const Outcome& Election::hold(const Electorate& electorate, bool thorough) {
     return noise_.dof > 0 &&
            std::abs(excess(own, noise_.variance(cluster.centre), real(cluster.size))) <= kMaxExcess;
   };
+  const auto blurred = [](const Party& party) { return party.rival && !party.sharp; };
   bool elected = noise_.dof > 0 && hold_at(noise_, thorough, parties);
   // With no residual this is the only search, so it gets more probes.
   const Index probes = std::max<Index>(64, (1 << 14) / votes_.count) * (noise_.dof > 0 ? 1 : 3);
   if (!elected) {
     elected = hold_at_own_scale(kInfinity, probes, thorough);
-  } else if (const bool fits = fits_noise(parties[0].cluster);
-             !fits || !parties[0].profile.isolated()) {
-    // Confounding outside the basis inflates the residual, and can hide a tighter bloc in this one.
-    hold_at_own_scale(parties[0].cluster.variance / 2, fits ? 12 : probes, thorough);
+  } else if (!fits_noise(parties[0].cluster) ||
+             std::any_of(parties.begin(), parties.end(), blurred)) {
+    // Correlated noise makes the residual understate a bloc's scale; confounding overstates it.
+    hold_at_own_scale(kSameScale * parties[0].cluster.variance, probes, thorough);
+  } else if (!parties[0].profile.isolated()) {
+    // A tighter bloc can hide inside one that holds nearly everybody.
+    hold_at_own_scale(parties[0].cluster.variance / 2, 12, thorough);
   }
   outcome_.membership = nullptr;
   // With no check on its width, a lone bloc may be several.
