@@ -10,7 +10,6 @@ import time
 import warnings
 from pathlib import Path
 
-import basisvoting as bv
 import matplotlib
 from paper_experiments import (
     application,
@@ -21,6 +20,8 @@ from paper_experiments import (
     time_series,
 )
 from paper_experiments.common import Settings
+
+import basisvoting as bv
 
 SIMULATED = {
     "cover": cover.run,

@@ -2,12 +2,13 @@
 
 import json
 
-import basisvoting as bv
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from samples import sample
+
+import basisvoting as bv
 
 many = settings(max_examples=8 * settings.default.max_examples)
 

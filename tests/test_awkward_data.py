@@ -1,10 +1,11 @@
 """Valid data that is numerically or geometrically awkward."""
 
-import basisvoting as bv
 import numpy as np
 import pytest
 from reference import bases
 from samples import BETA, assert_recovers, assert_same, grid, on_basis, sample
+
+import basisvoting as bv
 
 Y, X, COORDS = sample()
 Z = np.random.default_rng(1).normal(size=(150, 2))

@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
-import basisvoting as bv
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from reference import bases
 from samples import assert_recovers, assert_same, grid, on_basis, sample
+
+import basisvoting as bv
 
 FAMILIES = ["fourier", "cosine", "tprs", "matern"]
 

@@ -1,6 +1,5 @@
 """The core against the paper's formulas."""
 
-import basisvoting as bv
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,6 +8,8 @@ from numpy.testing import assert_allclose
 from reference import bases, candidates
 from reference import mode as kde
 from samples import grid, on_basis, sample
+
+import basisvoting as bv
 
 seeds = st.integers(0, 2**32 - 1)
 

@@ -4,11 +4,12 @@ import subprocess
 import sys
 from pathlib import Path
 
-import basisvoting as bv
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+
+import basisvoting as bv
 
 FIELD = pd.read_csv(Path(__file__).parent / "data" / "field.csv").head(100)
 COLUMNS = "y", "x", ["s1", "s2"]

@@ -3,11 +3,12 @@
 import datetime
 import decimal
 
-import basisvoting as bv
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from samples import assert_same, sample
+
+import basisvoting as bv
 
 pd = pytest.importorskip("pandas")
 pl = pytest.importorskip("polars")

@@ -1,11 +1,12 @@
 """Reusing a design: single fits, batches and paths."""
 
-import basisvoting as bv
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from reference import bases
 from samples import BETA, assert_same, grid, sample
+
+import basisvoting as bv
 
 COORDS = sample().coords
 Y, X = (np.array([sample(COORDS, seed=seed)[k] for seed in range(12)]) for k in (0, 1))

@@ -1,9 +1,10 @@
 """GeoDataFrames as the source of coordinates."""
 
-import basisvoting as bv
 import numpy as np
 import pytest
 from samples import assert_same, sample
+
+import basisvoting as bv
 
 gpd = pytest.importorskip("geopandas")
 shapely = pytest.importorskip("shapely")

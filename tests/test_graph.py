@@ -1,11 +1,12 @@
 """The graph basis, for areas without coordinates."""
 
-import basisvoting as bv
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from reference import bases
 from samples import assert_recovers, on_basis
+
+import basisvoting as bv
 
 
 def neighbours(n=90, seed=0):

@@ -7,10 +7,11 @@ import textwrap
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
-import basisvoting as bv
 import numpy as np
 import pytest
 from samples import assert_same, grid, sample
+
+import basisvoting as bv
 
 PRELUDE = """
 import os, sys, warnings
@@ -128,11 +129,13 @@ def test_ctrl_c_stops_a_long_call_within_a_second(call):
 @linux
 def test_memory_stays_flat_over_100_000_calls():
     code = """
-        coords, x, y = coords[:24], x[:24].copy(), Y[0, :24].copy()
-        design = bv.Design(coords, basis="cosine", d=6, threads=1)
+        coords = np.arange(24)
+        x = bv.basis.cosine(coords, 7).sum(axis=1)
+        y = 2 * x + rng.normal(size=24) / 100
+        design = bv.Design(coords, basis="cosine", d=7, threads=1)
         def resident_after(calls):
             for call in range(calls):
-                design.estimate(y, x, bandwidth=1.0)
+                design.estimate(y, x)
                 if call % 50 == 0:
                     bv.estimate(y, x, coords, threads=1)
                     design.estimate_many(y[None], x)

@@ -1,6 +1,5 @@
 """Changes to the data that must move the estimate in a known way, or not at all."""
 
-import basisvoting as bv
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,6 +7,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from reference import bases
 from samples import assert_same, grid, sample
+
+import basisvoting as bv
 
 samples = st.builds(
     sample, st.sampled_from([None, grid(11, 10)]), n=st.just(100), seed=st.integers(0, 2**32 - 1)

@@ -1,10 +1,11 @@
 from dataclasses import replace
 from types import SimpleNamespace
 
-import basisvoting as bv
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+
+import basisvoting as bv
 
 
 @pytest.fixture(autouse=True)

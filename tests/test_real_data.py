@@ -1,9 +1,10 @@
 """Real tables as they come off the disk. These run only when BASISVOTING_DATA is set."""
 
-import basisvoting as bv
 import numpy as np
 import pytest
 from samples import assert_same
+
+import basisvoting as bv
 
 pd = pytest.importorskip("pandas")
 

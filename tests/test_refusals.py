@@ -1,9 +1,10 @@
 """Bad input is refused with the argument's name and the cure."""
 
-import basisvoting as bv
 import numpy as np
 import pytest
 from samples import sample
+
+import basisvoting as bv
 
 pd = pytest.importorskip("pandas")
 

@@ -4,11 +4,12 @@ import json
 import pickle
 import warnings
 
-import basisvoting as bv
 import numpy as np
 import pytest
 from reference import bases
 from samples import assert_same, grid, sample
+
+import basisvoting as bv
 
 Y, X, COORDS = sample(grid(16, 16), d=45)
 

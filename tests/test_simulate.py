@@ -1,9 +1,10 @@
 import pickle
 
-import basisvoting as bv
 import numpy as np
 import pandas as pd
 import pytest
+
+import basisvoting as bv
 from basisvoting import simulate
 
 

@@ -6,10 +6,11 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from types import SimpleNamespace
 
-import basisvoting as bv
 import numpy as np
 import pytest
 import threadpoolctl
+
+import basisvoting as bv
 
 study = partial(bv.study, progress=False)
 VOTE = "voting", {"basis": "true"}

@@ -4,9 +4,10 @@ import sys
 from functools import partial
 from types import SimpleNamespace
 
-import basisvoting as bv
 import numpy as np
 import pytest
+
+import basisvoting as bv
 
 study = partial(bv.study, progress=False)
 

@@ -1,10 +1,11 @@
 import os
 from unittest import mock
 
-import basisvoting as bv
 import numpy as np
 import pytest
 import threadpoolctl
+
+import basisvoting as bv
 
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")

@@ -1,11 +1,12 @@
 """The paper's theorems, by seeded simulation on uniform random points."""
 
-import basisvoting as bv
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from reference import bases
 from samples import BETA, coefficients, grid
+
+import basisvoting as bv
 
 # Functions 1 to 3 are confounded, 4 to 7 are valid, and 8 to 11 support the confounder alone.
 OF_X = np.array([0, 4, -3, 5, 4, -5, 3, 6, 0, 0, 0, 0.0])

@@ -8,9 +8,11 @@ Wu, Nethery, Sabath, Braun and Dominici (Science Advances, 2020) compiled most o
 
 import argparse
 import csv
+from typing import Any
+
+import numpy as np
 
 import basisvoting as bv
-import numpy as np
 
 COVARIATES = [
     "days_since_first_case",
@@ -26,7 +28,7 @@ COVARIATES = [
     "age_65_up",
     "age_45_64",
 ]
-VOTES = {
+VOTES: dict[str, dict[str, Any]] = {
     "the paper's vote": {"adjust": "residualize", "bandwidth": "silverman"},
     "the default vote": {},
 }

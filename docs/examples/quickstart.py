@@ -3,8 +3,9 @@
 Needs NumPy only. The design follows section 5 of the paper.
 """
 
-import basisvoting as bv
 import numpy as np
+
+import basisvoting as bv
 
 EFFECT = 2.5
 SHARED_FUNCTIONS = 30
