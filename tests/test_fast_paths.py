@@ -163,6 +163,22 @@ def test_batches_of_long_replicates(sides):
     np.testing.assert_allclose(batch.se, fit.se, rtol=1e-5)
 
 
+# Beyond 10,000 rows a path measures unequal variances only where they change.
+@pytest.mark.parametrize(("n", "rtol"), [(10_000, 1e-6), (10_001, 0.02)])
+@settings(max_examples=3)
+@given(seed=seeds)
+def test_a_long_path_keeps_each_fits_standard_error(n, rtol, seed):
+    rng = np.random.default_rng(seed)
+    points, ds = rng.random((n, 2)), range(20, 161, 10)
+    y, x = planted(bases.fourier(points, 90), rng)
+    y += 0.05 * x * rng.normal(size=n)
+    path = bv.path(y, x, points, ds=ds, basis="fourier")
+    fits = [bv.estimate(y, x, points, basis="fourier", d=d) for d in ds]
+    assert np.sum(path.verdict == "clear") >= 8
+    np.testing.assert_allclose(path.beta, [fit.beta for fit in fits], rtol=1e-8)
+    np.testing.assert_allclose(path.se, [fit.se for fit in fits], rtol=rtol)
+
+
 @pytest.mark.parametrize("basis", ["fourier", "tprs"])
 def test_a_request_beyond_memory_is_refused_with_its_size(basis):
     points = np.random.default_rng(0).random((1_000_000, 2))

@@ -23,8 +23,8 @@ using Lines = Eigen::Map<const Matrix, 0, Eigen::OuterStride<>>;
 AxisTransform::AxisTransform(const Axis& axis, bool sines, Index count)
     : axis_(axis), sines_(sines), count_(count) {
   if (axis.cells * count > kLargestTable) {
-    require_memory(double(axis.cells) * (sines ? 8 : 16),
-                   text("a transform of ", axis.cells, " points"), "use fewer observations");
+    require_memory(double(axis.cells) * 8, text("a transform of ", axis.cells, " points"),
+                   "use fewer observations");
     return;
   }
   // Angles are whole multiples of one step, so one period serves every wave.
@@ -67,14 +67,16 @@ void AxisTransform::apply(Direction direction, const double* in, Index step, Ind
 }
 
 // Cell centres lie half a step from the FFT's points, which turns each frequency by a fixed phase.
+// Cosines take the even cells forwards and the odd ones backwards, which halves their period.
 void AxisTransform::apply_fft(Direction direction, const double* in, Index step, Index line_step,
                               Index lines, double* out, Index out_line_step) const {
   using linalg::Complex;
-  const Index length = (sines_ ? 1 : 2) * axis_.cells;
+  const Index length = axis_.cells, period = (sines_ ? 1 : 2) * length;
+  const auto slot = [&](Index i) { return sines_ ? i : i % 2 == 0 ? i / 2 : length - 1 - i / 2; };
   std::vector<Complex> phase(count_);
   for (Index j = 0; j < count_; ++j) {
     const Wave along = wave(axis_, sines_, j);
-    phase[j] = std::polar(along.scale, -kPi * double(along.frequency) / double(length));
+    phase[j] = std::polar(along.scale, -kPi * double(along.frequency) / double(period));
     if (along.is_sine) phase[j] *= Complex(0, 1);
   }
   // Very long lines go one at a time, to bound the scratch space.
@@ -88,13 +90,13 @@ void AxisTransform::apply_fft(Direction direction, const double* in, Index step,
       const auto frequency = [&](Index j) { return wave(axis_, sines_, j).frequency; };
       buffer.assign(length, 0);
       if (direction == Direction::analyse) {
-        for (Index i = 0; i < axis_.cells; ++i) buffer[i] = source[i * step];
+        for (Index i = 0; i < length; ++i) buffer[slot(i)] = source[i * step];
         fft.forward(buffer);
         for (Index j = 0; j < count_; ++j) target[j] = (phase[j] * buffer[frequency(j)]).real();
       } else {
         for (Index j = 0; j < count_; ++j) buffer[frequency(j)] += phase[j] * source[j * step];
         fft.forward(buffer);
-        for (Index i = 0; i < axis_.cells; ++i) target[i] = buffer[i].real();
+        for (Index i = 0; i < length; ++i) target[i] = buffer[slot(i)].real();
       }
     }
   });

@@ -5,6 +5,7 @@
 #include <iomanip>
 
 #include "base/checks.hpp"
+#include "linalg/kernels.hpp"
 #include "linalg/products.hpp"
 #include "linalg/symmetric_eigen.hpp"
 
@@ -28,7 +29,9 @@ Frame::Frame(const Factor& factor, const Controls& controls, const Matrix& covar
   residual_dof = std::max<Index>(residual_dof, 0);
 
   const Vector plain = row_squares(map_), removed = row_squares(map_, regressed_out);
-  variance = plain + row_squares(map_, joint_);
+  mapped_joint_.resizeLike(joint_);
+  apply(map_, false, joint_, mapped_joint_);
+  variance = plain + mapped_joint_.rowwise().squaredNorm();
   if (is_projection()) {
     least_squares_variance = row_squares(Map::drop_one) + row_squares(Map::drop_one, joint_);
   }
@@ -113,6 +116,26 @@ void Frame::fit_covariates(Ref z) const {
   if (joint_.cols() == 0) return;
   linalg::add_product(1, joint_, Op::plain, linalg::product(joint_, Op::transposed, z), Op::plain,
                       z);
+}
+
+void Frame::apply_covariance(const ConstRef& in, Ref out) const {
+  const Index size = in.rows();
+  if (map_ == Map::drop_one) {
+    const Matrix& inverse = factor_.r_inverse();
+    linalg::kernels().upper_square_product(size, d_, inverse.data(), inverse.rows(), in.data(),
+                                           out.data());
+  } else if (map_ == Map::projection) {
+    const auto r = factor_.r().topLeftCorner(size, size);
+    Vector z(size);
+    linalg::multiply_upper(r, Op::plain, in, z);
+    linalg::multiply_upper(r, Op::transposed, z, out);
+  } else {
+    out = in;
+  }
+  if (joint_.cols() == 0) return;
+  const auto joint = mapped_joint_.topRows(size);
+  linalg::add_product(1, joint, Op::plain, linalg::product(joint, Op::transposed, in), Op::plain,
+                      out);
 }
 
 void Frame::apply(Map map, bool transposed, const ConstRef& in, Ref out) const {

@@ -14,12 +14,8 @@ class FrameCovariance : public vote::Covariance {
  public:
   explicit FrameCovariance(const design::Frame& frame) : frame_(frame) {}
 
-  void apply(const double* in, double* out) const override {
-    const Index d = frame_.d();
-    Vector z(d);
-    frame_.to_coordinates(Vector::Map(in, d), z);
-    frame_.fit_covariates(z);
-    frame_.to_coefficients(z, Vector::Map(out, d));
+  void apply(Index size, const double* in, double* out) const override {
+    frame_.apply_covariance(Vector::Map(in, size), Vector::Map(out, size));
   }
 
  private:

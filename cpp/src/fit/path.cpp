@@ -7,6 +7,7 @@
 #include "basisvoting/basisvoting.hpp"
 #include "fit/batch.hpp"
 #include "fit/count.hpp"
+#include "fit/path_variance.hpp"
 
 namespace basisvoting::fit {
 namespace {
@@ -53,30 +54,6 @@ Index settling_point(const std::vector<Estimate>& estimates) {
     return e.verdict == Verdict::weak || !covers(e, last) || !covers(last, e);
   });
   return stray - estimates.rbegin() >= 3 ? stray.base()->d : 0;
-}
-
-std::vector<double> variance_ratios(const design::Model& model, const std::vector<Count>& counts,
-                                    const Matrix& columns) {
-  std::vector<Index> checked;
-  for (std::size_t i = 0; i < counts.size(); ++i) {
-    if (counts[i].needs_variance_check()) checked.push_back(static_cast<Index>(i));
-  }
-  std::vector<double> ratios(counts.size(), 1);
-  const Index n = columns.rows(), total = static_cast<Index>(checked.size());
-  const Index group = std::clamp<Index>((Index{1} << 21) / n, 1, 16);
-  Matrix fields(n, 2 * std::min(group, total));
-  for (Index first = 0; first < total; first += group) {
-    const Index size = std::min(group, total - first), *members = &checked[first];
-    Matrix coordinates(counts[members[size - 1]].frame().d(), 2 * size);
-    parallel_for(size, [&](Index k, int) {
-      counts[members[k]].check_coordinates(coordinates.middleCols(2 * k, 2));
-    });
-    model.factor().expand(coordinates, fields.leftCols(2 * size));
-    parallel_for(size, [&](Index k, int) {
-      ratios[members[k]] = counts[members[k]].variance_ratio(columns, fields.middleCols(2 * k, 2));
-    });
-  }
-  return ratios;
 }
 
 }  // namespace

@@ -135,6 +135,46 @@ void solve_right(Index m, Index n, const double* r, Index ldr, double* x, Index 
       .solveInPlace<Eigen::OnTheRight>(unknown);
 }
 
+/// out += c c' in for adjacent columns c, which stay in cache between their two uses.
+template <int Cols>
+void add_outer_squares(Index m, const double* c, Index ldc, const double* in, double* out) {
+  const Index whole = m - m % kLanes;
+  Packet along[Cols];
+  double totals[Cols];
+  BASISVOTING_UNROLL
+  for (int j = 0; j < Cols; ++j) along[j] = splat(0);
+  for (Index i = 0; i < whole; i += kLanes) {
+    BASISVOTING_UNROLL
+    for (int j = 0; j < Cols; ++j) {
+      along[j] = simd::pmadd(load(c + j * ldc + i), load(in + i), along[j]);
+    }
+  }
+  BASISVOTING_UNROLL
+  for (int j = 0; j < Cols; ++j) {
+    totals[j] = simd::predux(along[j]);
+    for (Index i = whole; i < m; ++i) totals[j] += c[j * ldc + i] * in[i];
+    for (Index i = whole; i < m; ++i) out[i] += c[j * ldc + i] * totals[j];
+    along[j] = splat(totals[j]);
+  }
+  for (Index i = 0; i < whole; i += kLanes) {
+    Packet total = load(out + i);
+    BASISVOTING_UNROLL
+    for (int j = 0; j < Cols; ++j) total = simd::pmadd(load(c + j * ldc + i), along[j], total);
+    simd::pstoreu(out + i, total);
+  }
+}
+
+void upper_square_product(Index m, Index n, const double* u, Index ldu, const double* in,
+                          double* out) {
+  constexpr int kCols = 8;
+  for (Index i = 0; i < m; ++i) out[i] = 0;
+  Index j = 0;
+  for (; j + kCols <= n; j += kCols) {
+    add_outer_squares<kCols>(j + kCols < m ? j + kCols : m, u + j * ldu, ldu, in, out);
+  }
+  for (; j < n; ++j) add_outer_squares<1>(j < m ? j + 1 : m, u + j * ldu, ldu, in, out);
+}
+
 template <class Term, class Tail>
 double reduce(Index n, Term add_packet, Tail last) {
   Packet total[4] = {splat(0), splat(0), splat(0), splat(0)};
@@ -352,23 +392,12 @@ void matern(Index n, double rate, double c1, double c2, double* values) {
 }  // namespace
 
 const Kernels& table() {
-  static constexpr Kernels functions = {gemm,
-                                        small_product,
-                                        solve_right,
-                                        dot,
-                                        sum,
-                                        axpy,
-                                        affine,
-                                        extremes,
-                                        scale_columns,
-                                        column_dots,
-                                        update_and_multiply,
-                                        reflect_strip,
-                                        rotate_strip,
-                                        harmonics,
-                                        squared_distances,
-                                        thin_plate,
-                                        matern};
+  static constexpr Kernels functions = {
+      gemm,          small_product, solve_right, upper_square_product,
+      dot,           sum,           axpy,        affine,
+      extremes,      scale_columns, column_dots, update_and_multiply,
+      reflect_strip, rotate_strip,  harmonics,   squared_distances,
+      thin_plate,    matern};
   return functions;
 }
 

@@ -26,6 +26,9 @@ struct Kernels {
                         Index b_row_stride, Index b_col_stride, double* c, Index ldc, bool add);
   /// x = x inverse(r), with x m by n and r upper triangular.
   void (*solve_right)(Index m, Index n, const double* r, Index ldr, double* x, Index ldx);
+  /// out = u u' in, for the first m rows of an upper triangular u of order n with its zeros stored.
+  void (*upper_square_product)(Index m, Index n, const double* u, Index ldu, const double* in,
+                               double* out);
 
   double (*dot)(Index n, const double* a, const double* b);
   double (*sum)(Index n, const double* a);

@@ -132,10 +132,11 @@ void Electorate::measure_abstainers(const Ballot& ballot) {
 
 void Electorate::correlate(const Ballot& ballot, const double* in, double* out) {
   poll_interrupt();
-  double *spread = room(spread_, ballot.d), *product = room(product_, ballot.d);
-  std::fill_n(spread, ballot.d, 0.0);
+  const Index size = function(count_ - 1) + 1;
+  double *spread = room(spread_, size), *product = room(product_, size);
+  std::fill_n(spread, size, 0.0);
   for (Index i = 0; i < count_; ++i) spread[function(i)] = in[i] * scaling(i);
-  ballot.covariance->apply(spread, product);
+  ballot.covariance->apply(size, spread, product);
   for (Index i = 0; i < count_; ++i) out[i] = product[function(i)] * scaling(i);
 }
 

@@ -13,8 +13,8 @@ namespace basisvoting::vote {
 class Covariance {
  public:
   virtual ~Covariance() = default;
-  /// out = V in, both of length d. Costs up to d * d operations.
-  virtual void apply(const double* in, double* out) const = 0;
+  /// out = V in, for the leading block of V of order `size`. Costs up to d * size operations.
+  virtual void apply(Index size, const double* in, double* out) const = 0;
 };
 
 /// All that the vote may know. Function j proposes y[j] / x[j]. The data are scaled to order one.
