@@ -144,6 +144,18 @@ def fields(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:
             yield Problem(f"{layout}, {case}", design, x, y)
 
 
+def coherent_fields(seed: int, replicates: int) -> Iterator[Problem]:
+    """Matern fields with a correlation of 0.8 at every frequency, at 400 scattered points."""
+    for of_x, of_u, noise in [(0.5, 2.5, 0.1), (1, 2.5, 1), (0.5, 1.5, 0.5), (1.5, 2.5, 0.1)]:
+        scenario = bv.simulate.gaussian_process(
+            exposure_smoothness=of_x, confounder_smoothness=of_u, noise=noise, beta=EFFECT
+        )
+        samples = [scenario.draw(seed, replicate) for replicate in range(replicates)]
+        x, y = np.array([(sample.x, sample.y) for sample in samples]).swapaxes(0, 1)
+        name = f"Smoothness {of_x} for x, {of_u} for u; noise sd {noise}"
+        yield Problem(name, bv.Design(scenario.coords), x, y)
+
+
 def print_row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
@@ -216,6 +228,7 @@ def main() -> None:
     rng = np.random.default_rng(arguments.seed)
     report(pluralities(rng, arguments.replicates))
     report(fields(rng, arguments.replicates))
+    report(coherent_fields(arguments.seed, arguments.replicates))
     if arguments.counties:
         report_counties(arguments.counties, rng, max(1, arguments.replicates // 25))
 

@@ -181,6 +181,50 @@ def test_smooth_fields_are_diffuse_covered_and_closer_than_the_plain_vote():
     assert error(batch.beta) < error(plain.beta)
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"layout": "grid"},
+        {"coords": np.arange(300)},
+        {"coords": np.arange(300), "exposure_smoothness": 1, "range": 60, "noise": 1},
+    ],
+    ids=["grid", "series", "noisy series"],
+)
+def test_the_quiet_end_of_a_smooth_field_is_seldom_clear_and_wrong(options):
+    pytest.importorskip("scipy")
+    scenario = bv.simulate.gaussian_process(**options)
+    samples = [scenario.draw(seed) for seed in range(80)]
+    y, x = np.array([(s.y, s.x) for s in samples]).swapaxes(0, 1)
+    batch = bv.Design(scenario.coords).estimate_many(y, x)
+    assert np.mean((batch.verdict == "clear") & ~covers(batch)) <= 0.15
+    assert covers(batch).mean() >= 0.8
+
+
+def test_a_fading_bloc_far_from_its_rivals_keeps_a_narrow_interval():
+    rng = np.random.default_rng(18)
+    of_x, of_u = np.divide(banded(rng, 250, 10, 80), np.maximum(np.arange(160), 1))
+    y, x = observe(FOURIER, of_x, of_u, 0.02 * rng.normal(size=(250, len(GRID))))
+    assert_matches_the_oracle(FOURIER, of_x, of_u, y, x)
+
+
+def test_one_precise_invalid_vote_does_not_capture_a_vague_bloc():
+    rng = np.random.default_rng(20)
+    of_x, of_u = banded(rng, 400, 45, 35)
+    of_x *= 15 / np.maximum(np.arange(160), 1)
+    y, x = observe(FOURIER, of_x, 0.6 * of_u, 1.5 * rng.normal(size=(400, len(GRID))))
+    batch = bv.Design(basis=FOURIER).estimate_many(y, x)
+    assert error(batch.beta) < 1.2 * error(oracle(FOURIER, of_x, of_u, y))
+    assert covers(batch).mean() >= 0.91
+
+
+def test_merged_blocs_with_no_measure_of_the_noise_are_seldom_clear_and_wrong():
+    rng = np.random.default_rng(19)
+    noise = 10 * rng.normal(size=(300, 64))
+    y, x = observe(cosines(64), *in_blocs(rng, 300, 64, PLURALITY), noise)
+    batch = bv.Design(basis=cosines(64)).estimate_many(y, x)
+    assert np.mean((batch.verdict == "clear") & ~covers(batch)) <= 0.25
+
+
 def test_a_misspecified_basis_is_diffuse_covered_and_closer_than_the_plain_vote():
     rng = np.random.default_rng(10)
     y, x = observe(FOURIER, *banded(rng, 60, 45, 50), 0.1 * rng.normal(size=(60, len(GRID))))

@@ -117,6 +117,7 @@ Profile profile(Votes votes, const Cluster& cluster, Doubles& scratch) {
       kernels().moment_sums(votes.a, votes.b, marks, votes.count, cluster.centre, cap);
   Profile result;
   if (sums.weight == 0) return result;
+  result.size = real(cluster.size);
   const double size = result.effective_size = square(sums.weight) / sums.weight_squares;
   const double variance = sums.second / sums.weight;
   result.precise_variance = variance / kTruncatedVariance;

@@ -44,8 +44,8 @@ Cluster settle_freely(Votes votes, double start, double variance, const Noise& n
 
 /// How a cluster stands out. Votes count by precision, so vague ones that fit anywhere do not.
 struct Profile {
-  /// The number of equally precise votes that the members amount to.
-  double effective_size = 0;
+  /// The number of members, and of the equally precise votes that they amount to.
+  double size = 0, effective_size = 0;
   /// The noise variance that the precise members show.
   double precise_variance = 0;
   /// Over the members' weight: that of the votes one to two windows away, that of those one to four
@@ -60,6 +60,10 @@ struct Profile {
 
   /// So many voters lie far away that the cluster stands out whatever its width.
   bool isolated() const { return remote >= 0.25; }
+  bool handful() const { return effective_size < 25; }
+  /// A few precise members carry many vague ones, as at the quiet end of a smooth field. Votes of
+  /// equal expected power amount to a third of their number or more.
+  bool fading() const { return size > (handful() ? 1.5 : 4) * effective_size; }
 };
 
 Profile profile(Votes votes, const Cluster& cluster, Doubles& scratch);

@@ -16,6 +16,8 @@ namespace {
 
 /// Choosing the members by their own residuals adds about this much to the standard error.
 constexpr double kSelectionCost = 1.04;
+/// Members are faint when their mean power in x is under this many times that outside the basis.
+constexpr double kFaint = 100;
 
 /// The sd of y - t x over that of x: the bias that a confounder in step with x would cause.
 double largest_bias(const Ballot& ballot, double t) {
@@ -27,6 +29,17 @@ double largest_bias(const Ballot& ballot, double t) {
     rr += square(ballot.y[j] - t * ballot.x[j]) / ballot.variance[j];
   }
   return std::sqrt((rr + ballot.y_variance_floor) / (xx + ballot.x_variance_floor));
+}
+
+/// The bias that a sharp bloc may conceal, in standard errors of one of its votes.
+double hidden_bias(const Party& party, const Noise& noise) {
+  const Profile& shape = party.profile;
+  const bool faint = shape.handful() && party.cluster.information < kFaint * shape.size * noise.xx;
+  // With few votes far away, nothing shows that these are precise enough to expose a confounder.
+  const bool tested = shape.isolated() || shape.outsiders - shape.nearby >= 0.5;
+  if ((shape.fading() || faint) && !tested) return 1;
+  // As many invalid votes as lie in the ring may hide in the window, each off by half of it.
+  return shape.ring * kWindow / 2;
 }
 
 /// Stretches the interval so that it also holds one around `other`.
@@ -80,9 +93,9 @@ void Counter::Scratch::count_sharp(const Ballot& ballot, const Outcome& outcome,
   const Index m = tally.voter_count;
   const Cluster& winner = outcome.parties.front().cluster;
   const Pool::Result pooled = pool.combine(ballot, electorate, winner, outcome.membership, kernel);
-  // As many invalid votes as lie in the ring may hide in the window, each off by half of it.
-  const Profile& shape = outcome.parties.front().profile;
-  const double hidden = shape.ring * kWindow / 2 * winner.se() * std::sqrt(shape.effective_size);
+  const Party& leader = outcome.parties.front();
+  const double hidden = hidden_bias(leader, electorate.noise()) * winner.se() *
+                        std::sqrt(leader.profile.effective_size);
   const double sampling = kSelectionCost * std::sqrt(outcome.variance * pooled.unit_variance);
   place(tally, {pooled.beta, std::hypot(sampling, hidden), outcome.dof});
 

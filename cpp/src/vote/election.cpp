@@ -16,21 +16,39 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kStrayRing = 0.05, kMaxRing = 0.15;
 /// Between those two, the ring may hold this share of the outsiders.
 constexpr double kRingOfOutsiders = 0.1;
-/// A bloc of fewer equally precise votes must meet stricter tests.
-constexpr double kHandful = 20;
-constexpr double kMaxMisshape = 10;
+/// The usual limit, and that for a bloc whose shape is the only evidence for it.
+constexpr double kMaxMisshape = 10, kMaxUncheckedMisshape = 4;
 /// Peaks examined in the hope of a sharp one, peaks examined in all, and scales tried.
 constexpr int kMaxTries = 3, kMaxParties = 12, kMaxScales = 8;
 /// The variances of two clusters can differ this much and still be that of the same noise.
 constexpr double kSameScale = 36;
 
+bool has_wide_gap(const Profile& shape) {
+  return shape.nearby <= kStrayRing * std::max(1.0, shape.outsiders);
+}
+
 /// Whether an empty gap parts the members from the rest. The quiet end of a smooth field has none:
 /// its votes fade into the noise.
-bool set_apart(const Cluster& cluster, const Profile& shape) {
-  const bool carried_by_few =
-      shape.effective_size < kHandful && real(cluster.size) > 3 * shape.effective_size;
-  if (carried_by_few) return shape.nearby <= kStrayRing;
+bool set_apart(const Profile& shape) {
+  if (shape.fading()) return has_wide_gap(shape);
   return shape.ring <= std::clamp(kRingOfOutsiders * shape.outsiders, kStrayRing, kMaxRing);
+}
+
+/// Only a large bloc with room around it stands against the slope of y on x outside the basis.
+bool outvoted(const Cluster& cluster, const Profile& shape, const Noise& noise) {
+  if (noise.xx <= noise.x_floor || (!shape.handful() && has_wide_gap(shape))) return false;
+  const double slope = noise.xy / noise.xx;
+  const double variance = square(cluster.se()) + noise.variance(slope) / (noise.xx * noise.dof);
+  const double standard_errors = shape.isolated() && has_wide_gap(shape) ? 5 : 3;
+  return square(cluster.centre - slope) > square(standard_errors) * variance;
+}
+
+bool bell_shaped(const Profile& shape, const Noise& noise, double redundancy) {
+  const bool unchecked = noise.dof == 0 && shape.outsiders <= kMaxRing;
+  const double limit = shape.isolated() ? 2 * kMaxMisshape
+                       : unchecked      ? kMaxUncheckedMisshape
+                                        : kMaxMisshape;
+  return shape.misshape <= limit * redundancy;
 }
 
 }  // namespace
@@ -76,13 +94,9 @@ Party Election::examine(const Cluster& cluster) {
   const bool as_tight_as_noise =
       excess(shape.precise_variance, expected, shape.effective_size) <= kMaxExcess &&
       excess(cluster.own_variance, expected, real(cluster.size)) <= kMaxExcess + 1;
-  // A handful does not outvote the data outside the basis when those flatly disagree.
-  const bool outvoted =
-      shape.effective_size < kHandful && noise_.xx > noise_.x_floor &&
-      noise_.variance(cluster.centre) > 2 * noise_.variance(noise_.xy / noise_.xx);
-  party.sharp = shape.evidence >= evidence_needed(votes_.count) && set_apart(cluster, shape) &&
-                shape.misshape <= kMaxMisshape * redundancy_ * (shape.isolated() ? 2 : 1) &&
-                !outvoted && (as_tight_as_noise || shape.isolated());
+  party.sharp = shape.evidence >= evidence_needed(votes_.count) && set_apart(shape) &&
+                bell_shaped(shape, noise_, redundancy_) && !outvoted(cluster, shape, noise_) &&
+                (as_tight_as_noise || shape.isolated());
   return party;
 }
 

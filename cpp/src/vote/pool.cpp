@@ -12,6 +12,32 @@ double dot(const double* u, const double* v, Index count) {
   return std::inner_product(u, u + count, v, 0.0);
 }
 
+/// Vague members fit almost anywhere, so one precise vote can draw them to itself, valid or not.
+/// Where precise votes are known to be invalid, it is left out. Returns the others' centre.
+double unseat_dominant(Votes votes, const Cluster& bloc, double* marks) {
+  double inside = bloc.information, centre = bloc.centre;
+  const double outside = dot(votes.a, votes.a, votes.count) - inside;
+  for (Index left = bloc.size; left > Electorate::kQuorum; --left) {
+    const auto precision = [&](Index j) { return marks[j] * square(votes.a[j]); };
+    Index top = 0;
+    double most = 0, rest = 0, pull = 0;
+    for (Index j = 0; j < votes.count; ++j) {
+      if (precision(j) > most) most = precision(top = j);
+    }
+    if (3 * most <= 2 * inside) break;
+    for (Index j = 0; j < votes.count; ++j) {
+      if (j == top) continue;
+      rest += precision(j);
+      pull += marks[j] * votes.a[j] * votes.b[j];
+    }
+    if (outside <= rest) break;
+    marks[top] = 0;
+    inside = rest;
+    centre = pull / rest;
+  }
+  return centre;
+}
+
 }  // namespace
 
 // weights_ = the inverse of the members' correlations times `right`, by conjugate gradients. Every
@@ -60,13 +86,15 @@ Pool::Result Pool::combine(const Ballot& ballot, Electorate& electorate, const C
   const Votes votes = electorate.votes();
   const Index m = votes.count;
   const double* marks = membership != nullptr ? membership : bloc.mark(votes, marks_);
+  const double centre =
+      membership != nullptr ? bloc.centre : unseat_dominant(votes, bloc, marks_.data());
   double* weights = room(weights_, m);
   if (ballot.covariance != nullptr && membership == nullptr) {
     // Generalised least squares. A taper would undo the cancellation between correlated votes.
     solve(ballot, electorate, marks, votes.a);
   } else {
     const double width = kTaper * canonical_width(kernel) * std::sqrt(bloc.variance);
-    kernels().weigh(kernel, votes.a, votes.b, m, bloc.centre, width, weights);
+    kernels().weigh(kernel, votes.a, votes.b, m, centre, width, weights);
     for (Index j = 0; j < m; ++j) weights[j] *= votes.a[j] * marks[j];
   }
   const double scale = 1 / dot(weights, votes.a, m);
