@@ -9,6 +9,7 @@ option(BASISVOTING_OPENMP "Use OpenMP where the compiler has it" ON)
 option(BASISVOTING_WERROR "Treat compiler warnings as errors" OFF)
 option(BASISVOTING_UNITY "Compile each layer as one unit: faster in full, slower after an edit" ON)
 option(BASISVOTING_TESTS "Build the tests for ctest" OFF)
+set(BASISVOTING_KERNEL_FLAGS "" CACHE STRING "Further compiler flags for the inner loops alone")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The type of build" FORCE)

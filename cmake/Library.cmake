@@ -96,6 +96,7 @@ function(basisvoting_add_kernels isa)
     # emitted with instructions that its other callers may lack.
     target_compile_options(basisvoting_${isa} PRIVATE -O3 $<$<BOOL:${has_avx2}>:-mno-avx512f>)
   endif()
+  target_compile_options(basisvoting_${isa} PRIVATE "SHELL:${BASISVOTING_KERNEL_FLAGS}")
   target_sources(basisvoting PRIVATE $<TARGET_OBJECTS:basisvoting_${isa}>)
 endfunction()
 
