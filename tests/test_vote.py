@@ -217,12 +217,12 @@ def test_one_precise_invalid_vote_does_not_capture_a_vague_bloc():
     assert covers(batch).mean() >= 0.91
 
 
-def test_merged_blocs_with_no_measure_of_the_noise_are_seldom_clear_and_wrong():
+@pytest.mark.parametrize(("n", "sd", "most"), [(32, 1, 0.05), (32, 5, 0.08), (64, 10, 0.12)])
+def test_merged_blocs_in_a_short_series_are_seldom_clear_and_wrong(n, sd, most):
     rng = np.random.default_rng(19)
-    noise = 10 * rng.normal(size=(300, 64))
-    y, x = observe(cosines(64), *in_blocs(rng, 300, 64, PLURALITY), noise)
-    batch = bv.Design(basis=cosines(64)).estimate_many(y, x)
-    assert np.mean((batch.verdict == "clear") & ~covers(batch)) <= 0.25
+    y, x = observe(cosines(n), *in_blocs(rng, 300, n, PLURALITY), sd * rng.normal(size=(300, n)))
+    batch = bv.Design(basis=cosines(n)).estimate_many(y, x)
+    assert np.mean((batch.verdict == "clear") & ~covers(batch)) <= most
 
 
 def test_a_misspecified_basis_is_diffuse_covered_and_closer_than_the_plain_vote():

@@ -60,6 +60,8 @@ struct Profile {
 
   /// So many voters lie far away that the cluster stands out whatever its width.
   bool isolated() const { return remote >= 0.25; }
+  /// It holds nearly everybody, and nothing else shows the noise, so it may be several blocs.
+  bool unchecked(const Noise& noise) const { return noise.dof == 0 && outsiders <= 0.15; }
   bool handful() const { return effective_size < 25; }
   /// A few precise members carry many vague ones, as at the quiet end of a smooth field. Votes of
   /// equal expected power amount to a third of their number or more.

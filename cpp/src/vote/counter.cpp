@@ -38,6 +38,8 @@ double hidden_bias(const Party& party, const Noise& noise) {
   // With few votes far away, nothing shows that these are precise enough to expose a confounder.
   const bool tested = shape.isolated() || shape.outsiders - shape.nearby >= 0.5;
   if ((shape.fading() || faint) && !tested) return 1;
+  // So few cannot show, by their shape, that they are one bloc.
+  if (shape.unchecked(noise) && shape.effective_size < 64) return 1;
   // As many invalid votes as lie in the ring may hide in the window, each off by half of it.
   return shape.ring * kWindow / 2;
 }

@@ -44,10 +44,9 @@ bool outvoted(const Cluster& cluster, const Profile& shape, const Noise& noise) 
 }
 
 bool bell_shaped(const Profile& shape, const Noise& noise, double redundancy) {
-  const bool unchecked = noise.dof == 0 && shape.outsiders <= kMaxRing;
-  const double limit = shape.isolated() ? 2 * kMaxMisshape
-                       : unchecked      ? kMaxUncheckedMisshape
-                                        : kMaxMisshape;
+  const double limit = shape.isolated()         ? 2 * kMaxMisshape
+                       : shape.unchecked(noise) ? kMaxUncheckedMisshape
+                                                : kMaxMisshape;
   return shape.misshape <= limit * redundancy;
 }
 
@@ -214,7 +213,9 @@ bool Election::hold_at_own_scale(double ceiling, Index probes, bool thorough) {
     // Part of a bloc can be tight by chance, but the merger of several is not a better bloc.
     const bool merger = last.variance > kSameScale * best.cluster.variance ||
                         (best.profile.isolated() && !party.profile.isolated());
-    const bool large = best.sharp && 2 * best.cluster.size > last.size;
+    const bool large =
+        best.sharp && (2 * best.cluster.size > last.size ||
+                       (4 * best.cluster.size > last.size && best.cluster.size >= 8));
     if (!merger || !(sure || large)) best = party;
   }
   if (!best.sharp || !hold_at(noise_.fixed_at(best.cluster.variance), thorough, spare_)) {
