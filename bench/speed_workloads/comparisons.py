@@ -136,6 +136,9 @@ def path(setting: Setting) -> Iterator[Line]:
     yield from _path_against_estimate("matrix", y, x, basis=basis)
     y, x, points, family = _scattered_problem()
     yield from _path_against_estimate("200,000 points", y, x, points, basis=family)
+    for name, sites in (("3,000 points", points[:3000]), ("60 x 60 grid", data.lattice(60, 60))):
+        y, x = data.bands(bv.basis.fourier(sites, 200), 1, 120)
+        yield from _path_against_estimate(name, y[0], x[0], sites, basis="fourier")
 
 
 def mode(setting: Setting) -> Iterator[Line]:
