@@ -44,6 +44,7 @@ def test_the_tutorial_finds_what_its_text_says(tmp_path, monkeypatch):
     made = run_page(TUTORIAL)
     assert made["fit"].beta == pytest.approx(0.5, abs=0.05)
     assert made["fit"].voter_count < 10
+    assert made["fit"].verdict == "diffuse"
     assert np.ptp(made["path"].beta) < 0.1
     assert max(made["comparison"].table["beta"][1:]) < 0.35
 

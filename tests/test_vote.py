@@ -123,6 +123,13 @@ def test_a_chance_huddle_inside_a_bloc_does_not_set_the_scale():
     assert np.abs(bv.Design(basis=cosines(100)).estimate_many(y, x).beta - BETA).max() < 0.03
 
 
+def test_a_minority_that_is_tight_by_chance_does_not_slice_the_majority():
+    rng = np.random.default_rng(21)
+    noise = 5 * rng.normal(size=(4000, 32))
+    y, x = observe(cosines(32), *in_blocs(rng, 4000, 32, {0: 0.7, 2: 0.3}), noise)
+    assert np.sum(bv.Design(basis=cosines(32)).estimate_many(y, x).beta > BETA + 1) <= 2
+
+
 def test_confounding_outside_the_basis_does_not_blur_the_bloc():
     rng = np.random.default_rng(6)
     of_x, of_u = banded(rng, 250, 60, 30)

@@ -20,6 +20,8 @@ constexpr double kRingOfOutsiders = 0.1;
 constexpr double kMaxMisshape = 10, kMaxUncheckedMisshape = 4;
 /// Peaks examined in the hope of a sharp one, peaks examined in all, and scales tried.
 constexpr int kMaxTries = 3, kMaxParties = 12, kMaxScales = 8;
+/// Fewer votes than this huddle by chance too often to be trusted with the scale.
+constexpr Index kSeveral = 8;
 /// The variances of two clusters can differ this much and still be that of the same noise.
 constexpr double kSameScale = 36;
 
@@ -199,7 +201,8 @@ bool Election::hold_at_own_scale(double ceiling, Index probes, bool thorough) {
   Cluster last;
   int tried = 0;
   for (const Lead& lead : leads_) {
-    const bool sure = best.sharp && best.profile.evidence > 2 * evidence_needed(votes_.count);
+    const bool several = best.cluster.size >= kSeveral;
+    const bool sure = best.profile.evidence > (several ? 2 : 4) * evidence_needed(votes_.count);
     if (tried == kMaxScales || (sure && lead.variance > kSameScale * best.cluster.variance)) break;
     const bool repeat =
         lead.variance < 2 * last.variance && square(lead.centre - last.centre) * last.information <
@@ -213,16 +216,33 @@ bool Election::hold_at_own_scale(double ceiling, Index probes, bool thorough) {
     // Part of a bloc can be tight by chance, but the merger of several is not a better bloc.
     const bool merger = last.variance > kSameScale * best.cluster.variance ||
                         (best.profile.isolated() && !party.profile.isolated());
-    const bool large =
-        best.sharp && (2 * best.cluster.size > last.size ||
-                       (4 * best.cluster.size > last.size && best.cluster.size >= 8));
+    const bool large = (several ? 4 : 2) * best.cluster.size > last.size;
     if (!merger || !(sure || large)) best = party;
   }
   if (!best.sharp || !hold_at(noise_.fixed_at(best.cluster.variance), thorough, spare_)) {
     return false;
   }
   outcome_.parties.swap(spare_);
+  const double wider = scale_of_sliced_rival(ceiling);
+  if (wider > 0 && hold_at(noise_.fixed_at(wider), thorough, spare_)) outcome_.parties.swap(spare_);
   return true;
+}
+
+// A small bloc that is tight by chance sets a scale that cuts a larger one into slices.
+double Election::scale_of_sliced_rival(double ceiling) {
+  Cluster whole = outcome_.parties[0].cluster;
+  double variance = 0;
+  for (const Party& party : outcome_.parties) {
+    if (!party.rival || party.profile.ring <= kMaxRing) continue;
+    const Cluster grown =
+        settle_freely(votes_, party.cluster.centre, 16 * party.cluster.variance, noise_);
+    if (grown.size <= whole.size || grown.variance > ceiling) continue;
+    const Party candidate = examine(grown);
+    if (!candidate.sharp || candidate.profile.unchecked(noise_)) continue;
+    whole = grown;
+    variance = grown.variance;
+  }
+  return variance;
 }
 
 bool Election::hold_overlapping(double ceiling) {

@@ -38,6 +38,7 @@ class Election {
 
   bool hold_at(const Noise& noise, bool thorough, std::vector<Party>& parties);
   bool hold_at_own_scale(double ceiling, Index probes, bool thorough);
+  double scale_of_sliced_rival(double ceiling);
   bool hold_overlapping(double ceiling);
   double highest_peak(Votes votes, const Noise& noise, double least);
   bool nominate(const Cluster& seed, const Noise& noise, Votes& rest, std::vector<Party>& parties);
