@@ -135,3 +135,13 @@ def test_a_lazy_table():
 def test_bases_and_mode(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [bv.estimate, bv.path, bv.mode, bv.Design(np.arange(30)).estimate_many],
+    ids=["estimate", "path", "mode", "method"],
+)
+def test_a_misspelt_keyword_is_refused_with_the_valid_ones(call):
+    with pytest.raises(TypeError, match=r"no argument 'kernal'.*'bandwidth'.*mean 'kernel'"):
+        call(kernal="gaussian")

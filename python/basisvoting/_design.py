@@ -12,6 +12,7 @@ from ._factored import Factored, Names, design_settings
 from ._families import split_basis
 from ._formats import stamp, unstamp
 from ._inputs import Layout, read_layout, read_pair
+from ._keywords import lists_keywords
 from ._numbers import Floats, all_finite, as_floats
 from ._options import Adjust, Bandwidth, Candidates, Kernel, Missing, Orthonormalize
 from ._results import Batch, Fit, Path
@@ -27,6 +28,7 @@ class Design:
     and is factored again when it is unpickled.
     """
 
+    @lists_keywords
     def __init__(
         self,
         coords: Any = None,
@@ -59,6 +61,7 @@ class Design:
         """The number of rows in use. The methods still take every row, dropped ones included."""
         return self._row_count - len(self._factored.layout.dropped)
 
+    @lists_keywords
     def estimate(
         self,
         y: Any,
@@ -78,6 +81,7 @@ class Design:
         factored, y, x, names = self._match(y, x, data, missing, workers)
         return factored.estimate(y, x, names, vote, workers)
 
+    @lists_keywords
     def estimate_many(
         self,
         Y: Any,
@@ -122,6 +126,7 @@ class Design:
             )
         return self._factored.estimate_many(outcomes, exposures, vote, workers)
 
+    @lists_keywords
     def path(
         self,
         y: Any,

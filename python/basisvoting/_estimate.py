@@ -9,10 +9,12 @@ from . import _options
 from ._factored import Factored, design_settings
 from ._families import split_basis
 from ._inputs import prepare
+from ._keywords import lists_keywords
 from ._options import Adjust, Bandwidth, Candidates, Kernel, Missing, Orthonormalize
 from ._results import Fit, Path
 
 
+@lists_keywords
 def estimate(
     y: Any,
     x: Any,
@@ -102,6 +104,7 @@ def estimate(
     return design.estimate(inputs.y, inputs.x, inputs.names, vote, workers)
 
 
+@lists_keywords
 def path(
     y: Any,
     x: Any,

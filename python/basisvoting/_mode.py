@@ -5,12 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 from . import _core
+from ._keywords import lists_keywords
 from ._numbers import Floats, all_finite, as_vector
 from ._options import KERNELS, Kernel, choice, positive
 from ._rows import Rows
 from ._tables import row_index
 
 
+@lists_keywords
 def mode(
     values: Any, bandwidth: float, *, kernel: Kernel = "gaussian", weights: Any = None
 ) -> float:

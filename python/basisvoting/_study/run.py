@@ -10,6 +10,7 @@ from typing import Any
 
 from .._checks import confidence_level, natural
 from .._extras import require
+from .._keywords import lists_keywords
 from .._methods import read_methods
 from .._options import count, flag, optional_count
 from .._warnings import ReplicateWarning, warn
@@ -26,6 +27,7 @@ from .worker import set_up_on
 _LONG_STUDY = 1000
 
 
+@lists_keywords
 def study(
     scenarios: Any,
     methods: Any = ("voting", "ols"),
