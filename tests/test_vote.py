@@ -207,6 +207,15 @@ def test_the_quiet_end_of_a_smooth_field_is_seldom_clear_and_wrong(options):
     assert covers(batch).mean() >= 0.8
 
 
+def test_a_few_vague_votes_that_agree_are_not_called_clear():
+    rng = np.random.default_rng(22)
+    basis = cosines(80)[:, :9]
+    x = basis.sum(axis=1) + 1.5 * rng.normal(size=(100, 80))
+    batch = bv.Design(basis=basis).estimate_many(BETA * x + rng.normal(size=x.shape), x)
+    assert share(batch, "diffuse") >= 0.9
+    assert covers(batch).all()
+
+
 def test_a_fading_bloc_far_from_its_rivals_keeps_a_narrow_interval():
     rng = np.random.default_rng(18)
     of_x, of_u = np.divide(banded(rng, 250, 10, 80), np.maximum(np.arange(160), 1))

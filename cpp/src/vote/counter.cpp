@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vote/bias.hpp"
 #include "vote/diffuse.hpp"
 #include "vote/election.hpp"
 #include "vote/electorate.hpp"
@@ -16,33 +17,6 @@ namespace {
 
 /// Choosing the members by their own residuals adds about this much to the standard error.
 constexpr double kSelectionCost = 1.04;
-/// Members are faint when their mean power in x is under this many times that outside the basis.
-constexpr double kFaint = 100;
-
-/// The sd of y - t x over that of x: the bias that a confounder in step with x would cause.
-double largest_bias(const Ballot& ballot, double t) {
-  double xx = std::max(0.0, ballot.residual_xx);
-  double rr = std::max(0.0, ballot.residual_yy - t * (2 * ballot.residual_xy - t * xx));
-  for (Index j = 0; j < ballot.d; ++j) {
-    if (!ballot.eligible[j]) continue;
-    xx += square(ballot.x[j]) / ballot.variance[j];
-    rr += square(ballot.y[j] - t * ballot.x[j]) / ballot.variance[j];
-  }
-  return std::sqrt((rr + ballot.y_variance_floor) / (xx + ballot.x_variance_floor));
-}
-
-/// The bias that a sharp bloc may conceal, in standard errors of one of its votes.
-double hidden_bias(const Party& party, const Noise& noise) {
-  const Profile& shape = party.profile;
-  const bool faint = shape.handful() && party.cluster.information < kFaint * shape.size * noise.xx;
-  // With few votes far away, nothing shows that these are precise enough to expose a confounder.
-  const bool tested = shape.isolated() || shape.outsiders - shape.nearby >= 0.5;
-  if ((shape.fading() || faint) && !tested) return 1;
-  // So few cannot show, by their shape, that they are one bloc.
-  if (shape.unchecked(noise) && shape.effective_size < 64) return 1;
-  // As many invalid votes as lie in the ring may hide in the window, each off by half of it.
-  return shape.ring * kWindow / 2;
-}
 
 /// Stretches the interval so that it also holds one around `other`.
 void span(Tally& tally, const Anchor& other) {
@@ -71,7 +45,8 @@ struct Counter::Scratch {
   bool stands(const Ballot& ballot, const Outcome& outcome);
   void count_sharp(const Ballot& ballot, const Outcome& outcome, Kernel kernel, bool detail,
                    Tally& tally);
-  void count_diffuse(const Ballot& ballot, Kernel kernel, bool detail, Tally& tally);
+  void count_diffuse(const Ballot& ballot, Kernel kernel, double least_se, bool detail,
+                     Tally& tally);
   void publish_kernels(bool detail, Tally& tally);
   void count_plain(const Ballot& ballot, const VoteOptions& options, bool detail, Tally& tally);
 };
@@ -95,9 +70,7 @@ void Counter::Scratch::count_sharp(const Ballot& ballot, const Outcome& outcome,
   const Index m = tally.voter_count;
   const Cluster& winner = outcome.parties.front().cluster;
   const Pool::Result pooled = pool.combine(ballot, electorate, winner, outcome.membership, kernel);
-  const Party& leader = outcome.parties.front();
-  const double hidden = hidden_bias(leader, electorate.noise()) * winner.se() *
-                        std::sqrt(leader.profile.effective_size);
+  const double hidden = hidden_bias(outcome, electorate.noise());
   const double sampling = kSelectionCost * std::sqrt(outcome.variance * pooled.unit_variance);
   place(tally, {pooled.beta, std::hypot(sampling, hidden), outcome.dof});
 
@@ -137,10 +110,10 @@ void Counter::Scratch::count_sharp(const Ballot& ballot, const Outcome& outcome,
               Pool::kTaper * canonical_width(kernel) * std::sqrt(winner.variance));
 }
 
-void Counter::Scratch::count_diffuse(const Ballot& ballot, Kernel kernel, bool detail,
-                                     Tally& tally) {
+void Counter::Scratch::count_diffuse(const Ballot& ballot, Kernel kernel, double least_se,
+                                     bool detail, Tally& tally) {
   const DiffuseVote::Result result = diffuse.run(ballot, electorate, kernel);
-  Anchor anchor{result.beta, result.se, result.dof};
+  Anchor anchor{result.beta, std::max(result.se, least_se), result.dof};
   tally.verdict = electorate.weak() ? Verdict::weak : Verdict::diffuse;
   if (electorate.weak()) anchor.se = std::hypot(anchor.se, largest_bias(ballot, result.beta));
   place(tally, anchor);
@@ -229,10 +202,12 @@ void Counter::count(const Ballot& ballot, const VoteOptions& options, bool detai
   room(scratch.weights, m);
   room(scratch.widths, m);
   const Outcome* outcome = electorate.weak() ? nullptr : &scratch.election.hold(electorate, detail);
-  if (outcome != nullptr && scratch.stands(ballot, *outcome)) {
-    scratch.count_sharp(ballot, *outcome, options.kernel, detail, tally);
+  if (outcome == nullptr || !scratch.stands(ballot, *outcome)) {
+    scratch.count_diffuse(ballot, options.kernel, 0, detail, tally);
+  } else if (is_vague(ballot, *outcome, electorate.noise())) {
+    scratch.count_diffuse(ballot, options.kernel, se_of_one_vote(*outcome), detail, tally);
   } else {
-    scratch.count_diffuse(ballot, options.kernel, detail, tally);
+    scratch.count_sharp(ballot, *outcome, options.kernel, detail, tally);
   }
   scratch.publish_kernels(detail, tally);
   if (options.bandwidth_rule != BandwidthRule::automatic) {

@@ -21,8 +21,6 @@ constexpr double kBroadest = 2;
 constexpr double kScaleOfNormal = 0.54;
 /// The standard errors by which a narrower kernel must show that the broad estimate is no peak.
 constexpr double kSignificance = 3;
-/// The sd of the correlation between x and what is left of the confounder, for the interval.
-constexpr double kHiddenCorrelation = 0.25;
 
 }  // namespace
 

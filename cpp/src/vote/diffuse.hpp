@@ -12,6 +12,9 @@ namespace basisvoting::vote {
 
 class DiffuseVote {
  public:
+  /// The sd of the correlation between x and what is left of the confounder, for the interval.
+  static constexpr double kHiddenCorrelation = 0.25;
+
   struct Result {
     double beta = 0;
     /// Allows for bias as well as for noise.
