@@ -175,6 +175,30 @@ def test_coverage_survives_the_choice_of_basis_and_d(basis):
     assert share(batch, "clear") >= 0.95
 
 
+@pytest.mark.parametrize(("confounded", "valid"), [(50, 50), (60, 22), (25, 100)])
+def test_a_period_inferred_from_scattered_points_does_not_hide_the_bloc(confounded, valid):
+    rng = np.random.default_rng(23)
+    points = rng.random((1000, 2))
+    basis = bv.basis.fourier(points, 160, bounds=(0, 1))
+    y, x = observe(basis, *banded(rng, 60, confounded, valid), 0.05 * rng.normal(size=(60, 1000)))
+    batch = bv.Design(points).estimate_many(y, x)
+    assert share(batch, "clear") >= 0.95
+    assert error(batch.beta) < 0.01
+    assert covers(batch).mean() >= 0.8
+    assert np.median(batch.voter_count) == confounded + valid
+
+
+def test_faint_valid_functions_vote_when_the_strong_ones_form_no_bloc():
+    rng = np.random.default_rng(24)
+    of_x, of_u = banded(rng, 100, 30, 100)
+    of_x[:, 31:] /= 20
+    y, x = observe(FOURIER, of_x, of_u, 0.1 * rng.normal(size=(100, len(GRID))))
+    nugget = rng.normal(size=x.shape)
+    batch = bv.Design(basis=FOURIER).estimate_many(y + BETA * nugget, x + nugget)
+    assert share(batch, "clear") >= 0.9
+    assert error(batch.beta) < 0.01
+
+
 def test_smooth_fields_are_diffuse_covered_and_closer_than_the_plain_vote():
     rng = np.random.default_rng(9)
     coords = rng.random((400, 2))

@@ -1,9 +1,6 @@
 // A group of votes that agree within the noise, and the tests of whether that is more than chance.
 #pragma once
 
-#include <cstdint>
-#include <cstring>
-
 #include "vote/electorate.hpp"
 #include "vote/kernels.hpp"
 
@@ -11,13 +8,6 @@ namespace basisvoting::vote {
 
 /// A member's residual is within this many of the noise's standard deviations.
 constexpr double kWindow = 3;
-
-/// floor(log2(value)) for a positive value, several times faster than std::ilogb.
-inline int binary_exponent(double value) {
-  std::uint64_t bits;
-  std::memcpy(&bits, &value, sizeof bits);
-  return static_cast<int>(bits >> 52 & 0x7ff) - 1023;
-}
 
 struct Cluster {
   double centre = 0;
@@ -60,6 +50,7 @@ struct Profile {
 
   /// So many voters lie far away that the cluster stands out whatever its width.
   bool isolated() const { return remote >= 0.25; }
+  bool opposed() const { return remote >= 0.1; }
   /// It holds nearly everybody, and nothing else shows the noise, so it may be several blocs.
   bool unchecked(const Noise& noise) const { return noise.dof == 0 && outsiders <= 0.15; }
   bool handful() const { return effective_size < 25; }

@@ -17,6 +17,8 @@ namespace {
 
 /// Choosing the members by their own residuals adds about this much to the standard error.
 constexpr double kSelectionCost = 1.04;
+/// Neighbouring votes share what leaks into them, which about doubles the variance of their mean.
+constexpr double kLeakageCost = 2;
 
 /// Stretches the interval so that it also holds one around `other`.
 void span(Tally& tally, const Anchor& other) {
@@ -42,6 +44,7 @@ struct Counter::Scratch {
   Doubles weights, widths;
   Doubles values;
 
+  const Outcome* elect(const Ballot& ballot, bool detail);
   bool stands(const Ballot& ballot, const Outcome& outcome);
   void count_sharp(const Ballot& ballot, const Outcome& outcome, Kernel kernel, bool detail,
                    Tally& tally);
@@ -57,12 +60,25 @@ bool Counter::Scratch::stands(const Ballot& ballot, const Outcome& outcome) {
   const Party& winner = outcome.parties.front();
   const Noise& noise = electorate.noise();
   if (ballot.covariance == nullptr || noise.dof == 0 || outcome.membership != nullptr ||
-      winner.profile.isolated()) {
+      winner.profile.isolated() || (electorate.leaky() && winner.profile.opposed())) {
     return true;
   }
   const Cluster& bloc = winner.cluster;
   return variance_excess(pool.whitened_variance(ballot, electorate, bloc), real(bloc.size),
                          noise.variance(bloc.centre), noise.dof) <= kMaxExcess;
+}
+
+/// Null if no sharp bloc leads. The faintest voters are heard only when the others form none.
+const Outcome* Counter::Scratch::elect(const Ballot& ballot, bool detail) {
+  for (const bool trim : {true, false}) {
+    const bool trimmed = electorate.enrol(ballot, trim);
+    if (!electorate.weak()) {
+      const Outcome& outcome = election.hold(electorate, detail);
+      if (stands(ballot, outcome)) return &outcome;
+    }
+    if (!trimmed) break;
+  }
+  return nullptr;
 }
 
 void Counter::Scratch::count_sharp(const Ballot& ballot, const Outcome& outcome, Kernel kernel,
@@ -71,7 +87,8 @@ void Counter::Scratch::count_sharp(const Ballot& ballot, const Outcome& outcome,
   const Cluster& winner = outcome.parties.front().cluster;
   const Pool::Result pooled = pool.combine(ballot, electorate, winner, outcome.membership, kernel);
   const double hidden = hidden_bias(outcome, electorate.noise());
-  const double sampling = kSelectionCost * std::sqrt(outcome.variance * pooled.unit_variance);
+  const double variance = outcome.variance * (electorate.leaky() ? kLeakageCost : 1);
+  const double sampling = kSelectionCost * std::sqrt(variance * pooled.unit_variance);
   place(tally, {pooled.beta, std::hypot(sampling, hidden), outcome.dof});
 
   tally.verdict = Verdict::clear;
@@ -180,7 +197,7 @@ Counter::~Counter() = default;
 void Counter::count(const Ballot& ballot, const VoteOptions& options, bool detail, Tally& tally) {
   Scratch& scratch = *scratch_;
   Electorate& electorate = scratch.electorate;
-  electorate.enrol(ballot);
+  const Outcome* outcome = scratch.elect(ballot, detail);
 
   const auto d = static_cast<std::size_t>(ballot.d);
   const Index m = tally.voter_count = electorate.votes().count;
@@ -201,8 +218,7 @@ void Counter::count(const Ballot& ballot, const VoteOptions& options, bool detai
 
   room(scratch.weights, m);
   room(scratch.widths, m);
-  const Outcome* outcome = electorate.weak() ? nullptr : &scratch.election.hold(electorate, detail);
-  if (outcome == nullptr || !scratch.stands(ballot, *outcome)) {
+  if (outcome == nullptr) {
     scratch.count_diffuse(ballot, options.kernel, 0, detail, tally);
   } else if (is_vague(ballot, *outcome, electorate.noise())) {
     scratch.count_diffuse(ballot, options.kernel, se_of_one_vote(*outcome), detail, tally);

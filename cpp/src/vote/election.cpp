@@ -38,7 +38,9 @@ bool set_apart(const Profile& shape) {
 
 /// Only a large bloc with room around it stands against the slope of y on x outside the basis.
 bool outvoted(const Cluster& cluster, const Profile& shape, const Noise& noise) {
-  if (noise.xx <= noise.x_floor || (!shape.handful() && has_wide_gap(shape))) return false;
+  // So little of x out there may be leakage from the basis, whose slope means nothing.
+  const double negligible = std::max(noise.x_floor, 1e-3 * cluster.information / shape.size);
+  if (noise.xx <= negligible || (!shape.handful() && has_wide_gap(shape))) return false;
   const double slope = noise.xy / noise.xx;
   const double variance = square(cluster.se()) + noise.variance(slope) / (noise.xx * noise.dof);
   const double standard_errors = shape.isolated() && has_wide_gap(shape) ? 5 : 3;
@@ -98,6 +100,9 @@ Party Election::examine(const Cluster& cluster) {
   party.sharp = shape.evidence >= evidence_needed(votes_.count) && set_apart(shape) &&
                 bell_shaped(shape, noise_, redundancy_) && !outvoted(cluster, shape, noise_) &&
                 (as_tight_as_noise || shape.isolated());
+  // Leakage gives a bloc heavy tails and a width of its own, so only its isolation can show it.
+  party.sharp |= leaky_ && shape.evidence >= 2 * evidence_needed(votes_.count) &&
+                 shape.nearby <= 2 * kMaxRing && shape.opposed() && !shape.fading();
   return party;
 }
 
@@ -271,6 +276,7 @@ const Outcome& Election::hold(const Electorate& electorate, bool thorough) {
   votes_ = electorate.votes();
   noise_ = electorate.noise();
   redundancy_ = electorate.redundancy();
+  leaky_ = electorate.leaky();
   std::vector<Party>& parties = outcome_.parties;
 
   const auto fits_noise = [&](const Cluster& cluster) {

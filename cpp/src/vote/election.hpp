@@ -51,6 +51,7 @@ class Election {
   Votes votes_;
   Noise noise_;
   double redundancy_ = 1;
+  bool leaky_ = false;
   Outcome outcome_;
   Mixture mixture_;
   std::vector<Party> spare_;

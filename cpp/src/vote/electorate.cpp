@@ -1,5 +1,6 @@
 #include "vote/electorate.hpp"
 
+#include <array>
 #include <cmath>
 #include <functional>
 #include <numeric>
@@ -53,7 +54,7 @@ bool looks_normal(Votes votes) {
 
 }  // namespace
 
-void Electorate::enrol(const Ballot& ballot) {
+bool Electorate::enrol(const Ballot& ballot, bool trim) {
   noise_ = {0, 0, 0, 0, ballot.x_variance_floor, ballot.y_variance_floor};
   double bar = 9 * ballot.x_variance_floor;
   const bool residual = ballot.residual_dof >= kMinDof;
@@ -66,9 +67,14 @@ void Electorate::enrol(const Ballot& ballot) {
     bar = std::max(bar, square(student_quantile(kScreenLevel, noise_.dof)) * noise_.xx);
   }
   admit(ballot, bar);
+  const double tier = trim && noise_.xx > noise_.x_floor ? strong_tier(ballot, bar) : 0;
+  const Index screened = count_;
+  if (tier > 0) admit(ballot, tier);
 
   const double by_chance = noise_.xx > noise_.x_floor ? kScreenLevel * real(ballot.d) : 0;
-  weak_ = count_ < kQuorum || real(count_) < by_chance + 5 * std::sqrt(by_chance);
+  const double beyond_chance = std::max(real(kQuorum), by_chance + 5 * std::sqrt(by_chance));
+  weak_ = real(count_) < beyond_chance;
+  leaky_ = real(screened - count_) >= beyond_chance;
   if (count_ < kQuorum) admit_strongest(ballot);
   if (!residual) measure_abstainers(ballot);
   white_ = !residual && 10 * count_ >= 9 * (ballot.d - 1) && looks_normal(votes());
@@ -79,6 +85,28 @@ void Electorate::enrol(const Ballot& ballot) {
     redundancy_ = 1 + top * (top - 1) / real(count_);
     weak_ = weak_ || top - 1 > kMaxSharedNoise * real(count_ - 1) || is_collinear(ballot);
   }
+  return tier > 0;
+}
+
+// A basis that is slightly off, such as one whose period comes from scattered points, leaks a
+// little of x into every function. Returns a bar in the gap above that leakage, or 0 if there is no
+// gap.
+double Electorate::strong_tier(const Ballot& ballot, double bar) const {
+  constexpr int kOctaves = 64, kGap = 5, kNearBar = 6;
+  std::array<Index, kOctaves> counts{};
+  for (Index i = 0; i < count_; ++i) {
+    const int octave = binary_exponent(strength(ballot, function(i)) / bar);
+    ++counts[static_cast<std::size_t>(std::clamp(octave, 0, kOctaves - 1))];
+  }
+  const Index near_bar = std::accumulate(counts.begin(), counts.begin() + kNearBar, Index{0});
+  Index below = 0;
+  for (int octave = 0, empty = 0; octave < kOctaves && below <= 2 * near_bar; ++octave) {
+    const Index here = counts[static_cast<std::size_t>(octave)];
+    below += here;
+    empty = here == 0 && below > 0 ? empty + 1 : 0;
+    if (empty == kGap) return count_ - below >= 2 * kQuorum ? std::ldexp(bar, octave) : 0;
+  }
+  return 0;
 }
 
 void Electorate::admit(const Ballot& ballot, double bar) {

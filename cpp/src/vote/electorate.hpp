@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
 #include <vector>
 
 #include "vote/vote.hpp"
@@ -13,6 +14,13 @@ using Doubles = std::vector<double>;
 
 inline double square(double value) { return value * value; }
 inline double real(Index count) { return static_cast<double>(count); }
+
+/// floor(log2(value)) for a positive value, several times faster than std::ilogb.
+inline int binary_exponent(double value) {
+  std::uint64_t bits;
+  std::memcpy(&bits, &value, sizeof bits);
+  return static_cast<int>(bits >> 52 & 0x7ff) - 1023;
+}
 
 /// Grows `buffer` to hold `count` values and never shrinks it, so that a batch allocates once.
 template <class T>
@@ -50,7 +58,8 @@ class Electorate {
   /// Fewer voters than this cannot show a plurality.
   static constexpr Index kQuorum = 5;
 
-  void enrol(const Ballot& ballot);
+  /// With `trim`, leaves out a faint tier of functions far below the rest. Returns whether it did.
+  bool enrol(const Ballot& ballot, bool trim);
 
   Votes votes() const { return {a_.data(), b_.data(), count_}; }
   /// The basis function of a voter; they rise together.
@@ -60,6 +69,8 @@ class Electorate {
   const Noise& noise() const { return noise_; }
   /// Too few functions support x, or their votes are too correlated to count as several.
   bool weak() const { return weak_; }
+  /// The tier left out was too large for chance, so the confounder leaks into valid votes too.
+  bool leaky() const { return leaky_; }
   /// With no residual to screen against, the coefficients of x look like those of white noise.
   bool white() const { return white_; }
   /// How many correlated votes tell as much about the noise's scale as one independent vote.
@@ -70,6 +81,7 @@ class Electorate {
 
  private:
   void admit(const Ballot& ballot, double bar);
+  double strong_tier(const Ballot& ballot, double bar) const;
   void admit_strongest(const Ballot& ballot);
   void measure_abstainers(const Ballot& ballot);
   double top_eigenvalue(const Ballot& ballot);
@@ -79,6 +91,7 @@ class Electorate {
   Index count_ = 0;
   Noise noise_;
   bool weak_ = false;
+  bool leaky_ = false;
   bool white_ = false;
   double redundancy_ = 1;
 };
