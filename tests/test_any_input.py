@@ -1,5 +1,6 @@
 """Whatever the input, the answer is a clear error or a result without NaN."""
 
+import inspect
 import json
 
 import numpy as np
@@ -146,7 +147,7 @@ junk = st.one_of(
     st.lists(scalars, min_size=1, max_size=3).map(lambda items: (items * 40)[:40]),
     st.sampled_from([np.empty((40, 0)), np.empty((0, 2)), np.ones((40, 2, 2)), np.array(1.0)]),
 )
-ARGUMENTS = ["y", "x", "coords", *bv.estimate.__kwdefaults__]
+ARGUMENTS = list(inspect.signature(bv.estimate).parameters)
 
 
 @many
