@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import inspect
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar
 
@@ -13,9 +14,7 @@ Result = TypeVar("Result")
 
 
 def lists_keywords(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    code = function.__code__
-    names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
-    valid = dict.fromkeys(name for name in names if name != "self")
+    valid = [name for name in inspect.signature(function).parameters if name != "self"]
 
     @functools.wraps(function)
     def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:

@@ -235,16 +235,16 @@ bool Election::hold_at_own_scale(double ceiling, Index probes, bool thorough) {
 
 // A small bloc that is tight by chance sets a scale that cuts a larger one into slices.
 double Election::scale_of_sliced_rival(double ceiling) {
-  Cluster whole = outcome_.parties[0].cluster;
+  Index largest = outcome_.parties[0].cluster.size;
   double variance = 0;
   for (const Party& party : outcome_.parties) {
     if (!party.rival || party.profile.ring <= kMaxRing) continue;
     const Cluster grown =
         settle_freely(votes_, party.cluster.centre, 16 * party.cluster.variance, noise_);
-    if (grown.size <= whole.size || grown.variance > ceiling) continue;
+    if (grown.size <= largest || grown.variance > ceiling) continue;
     const Party candidate = examine(grown);
     if (!candidate.sharp || candidate.profile.unchecked(noise_)) continue;
-    whole = grown;
+    largest = grown.size;
     variance = grown.variance;
   }
   return variance;

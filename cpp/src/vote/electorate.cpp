@@ -89,8 +89,7 @@ bool Electorate::enrol(const Ballot& ballot, bool trim) {
 }
 
 // A basis that is slightly off, such as one whose period comes from scattered points, leaks a
-// little of x into every function. Returns a bar in the gap above that leakage, or 0 if there is no
-// gap.
+// little of x into every function. Returns a bar in the gap above that leakage, or 0 if none.
 double Electorate::strong_tier(const Ballot& ballot, double bar) const {
   constexpr int kOctaves = 64, kGap = 5, kNearBar = 6;
   std::array<Index, kOctaves> counts{};
