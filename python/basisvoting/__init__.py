@@ -7,17 +7,18 @@ import importlib as _importlib
 import typing as _typing
 
 from . import _core, basis
-from ._config import show_config
-from ._design import Design
-from ._estimate import estimate, path
-from ._mode import mode
-from ._results import Batch, Bloc, Fit, Path
-from ._warnings import BasisVotingWarning, DesignWarning, ReplicateWarning, VerdictWarning
+from ._base.config import show_config
+from ._base.legacy import answer_to_old_names as _answer_to_old_names
+from ._base.public import publish as _publish
+from ._base.warnings import BasisVotingWarning, DesignWarning, ReplicateWarning, VerdictWarning
+from ._voting.design import Design
+from ._voting.estimate import estimate, path
+from ._voting.mode import mode
+from ._voting.results import Batch, Bloc, Fit, Path
 
 if _typing.TYPE_CHECKING:
     from . import baselines, plot, simulate
-    from ._compare import compare
-    from ._study import study
+    from ._study import Comparison, Study, compare, study
 
 __version__: str = _core.config()["version"]
 
@@ -25,11 +26,13 @@ __all__ = [
     "BasisVotingWarning",
     "Batch",
     "Bloc",
+    "Comparison",
     "Design",
     "DesignWarning",
     "Fit",
     "Path",
     "ReplicateWarning",
+    "Study",
     "VerdictWarning",
     "baselines",
     "basis",
@@ -43,13 +46,16 @@ __all__ = [
     "study",
 ]
 
+_publish(__name__, *filter(callable, map(globals().get, __all__)))
+_answer_to_old_names()
+
 if not _typing.TYPE_CHECKING:  # A visible __getattr__ would let every misspelt name type-check.
 
     def __getattr__(name: str) -> object:
         if name in ("baselines", "plot", "simulate"):
             return _importlib.import_module(f".{name}", __name__)
-        if name in ("compare", "study"):
-            return getattr(_importlib.import_module(f"._{name}", __name__), name)
+        if name in __all__:
+            return getattr(_importlib.import_module("._study", __name__), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

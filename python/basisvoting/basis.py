@@ -6,11 +6,18 @@ Either such an array or a configured family can be passed as `basis=`.
 
 import typing as _typing
 
-from . import _adjacency, _core, _families, _inputs, _options
-from ._families import Cosine, Fourier, Matern
-from ._numbers import Floats as _Floats
+from . import _core
+from ._base import options as _options
+from ._base.public import publish as _publish
+from ._data import adjacency as _adjacency
+from ._data import families as _families
+from ._data import inputs as _inputs
+from ._data.families import Cosine, Fourier, Matern
+from ._data.numbers import Floats as _Floats
 
 __all__ = ["Cosine", "Fourier", "Matern", "cosine", "fourier", "graph", "matern", "tprs"]
+
+_publish(__name__, Cosine, Fourier, Matern)
 
 
 def fourier(

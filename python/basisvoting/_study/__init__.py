@@ -1,10 +1,14 @@
-"""Monte Carlo studies.
+"""Several methods side by side: on one data set, or in a Monte Carlo study.
 
-A plan is cut into chunks, workers turn chunks into per-replicate answers, and the caller folds
-those into running tallies in the order of the replicates.
+A study's plan is cut into chunks, workers turn chunks into per-replicate answers, and the caller
+folds those into running tallies in the order of the replicates.
 """
 
+from .._base.public import publish
+from .comparison import Comparison, compare
 from .result import Study
 from .run import study
 
-__all__ = ["Study", "study"]
+__all__ = ["Comparison", "Study", "compare", "study"]
+
+publish("basisvoting", Comparison, Study, compare, study)

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
-from .._extras import require
-from .._warnings import BasisVotingWarning
+from .._base.extras import require
+from .._base.warnings import BasisVotingWarning
 
 
 class _Shared:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._methods import Method
 from ..simulate import Scenario
+from .methods import Method
 
 # As the basis of a method, this stands for each scenario's generating functions.
 TRUE_BASIS = "true"

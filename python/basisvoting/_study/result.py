@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._numbers import Floats
-from .._report import Report
-from .._tabulate import Tabular
+from .._data.numbers import Floats
+from .._present import table_plots
+from .._present.report import Report
+from .._present.tabulate import Tabular
 from .plan import Plan
 from .tally import Progress
 
@@ -32,9 +33,7 @@ class Study(Tabular):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the distribution of each method's errors; returns the Matplotlib axes."""
-        from .. import plot
-
-        return plot.study(self, ax=ax)
+        return table_plots.study(self, ax=ax)
 
     def to_dict(self) -> dict[str, Any]:
         """All but `errors`, ready for `json.dumps`; NaN and infinities become None."""

@@ -8,15 +8,15 @@ from concurrent.futures import Executor
 from contextlib import ExitStack, closing
 from typing import Any
 
-from .._checks import confidence_level, natural
-from .._extras import require
-from .._keywords import lists_keywords
-from .._methods import read_methods
-from .._options import count, flag, optional_count
-from .._warnings import ReplicateWarning, warn
+from .._base.checks import confidence_level, natural
+from .._base.extras import require
+from .._base.keywords import lists_keywords
+from .._base.options import count, flag, optional_count
+from .._base.warnings import ReplicateWarning, warn
 from .checkpoint import Checkpoint
 from .confine import confined
 from .identity import identify
+from .methods import read_methods
 from .plan import Plan, read_scenarios
 from .result import Study, describe_failure, summarize
 from .schedule import answered

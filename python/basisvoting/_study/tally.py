@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._numbers import Floats
+from .._data.numbers import Floats
 from .worker import Answers
 
 ERRORS_KEPT = 2000

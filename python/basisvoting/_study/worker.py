@@ -13,10 +13,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .._methods import Answer, Method, Runner, reason, set_up
-from .._numbers import Floats
+from .._data.numbers import Floats
 from ..simulate._scenario import BLOCK, Draws, Scenario
 from .confine import confined
+from .methods import Answer, Method, Runner, reason, set_up
 from .plan import Chunk, wants_true_basis
 
 _SCENARIOS_KEPT = 2

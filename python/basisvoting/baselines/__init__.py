@@ -5,7 +5,8 @@ Arguments shared with `bv.estimate` mean the same here.
 """
 
 # ruff: noqa: E402
-from .._extras import require as _require
+from .._base.extras import require as _require
+from .._base.public import publish as _publish
 
 _require("scipy", "baselines")
 
@@ -32,3 +33,5 @@ __all__ = [
     "spatial_plus",
     "spectral",
 ]
+
+_publish(__name__, *map(globals().get, __all__))

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._families import split_basis
-from .._inputs import Layout, prepare
-from .._numbers import Floats
-from .._options import Missing
+from .._base.options import Missing
+from .._data.families import split_basis
+from .._data.inputs import Layout, prepare
+from .._data.numbers import Floats
 from ._estimator import Estimator
 from ._functions import basis_matrix
 from ._linear import Slope, extend, outside, regress, require_freedom, require_variation

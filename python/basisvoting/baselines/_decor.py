@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import fft, linalg
 
-from .._families import split_basis
-from .._inputs import Layout, prepare
-from .._numbers import Floats
-from .._options import Missing, real
+from .._base.options import Missing, real
+from .._data.families import split_basis
+from .._data.inputs import Layout, prepare
+from .._data.numbers import Floats
 from ._estimator import Estimator
 from ._functions import basis_matrix
 from ._linear import Slope, extend, outside, regress, require_variation

@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._geometry import unit_points
-from .._inputs import Layout
-from .._numbers import Floats
-from .._options import flag
+from .._base.options import flag
+from .._data.geometry import unit_points
+from .._data.inputs import Layout
+from .._data.numbers import Floats
 from ._linear import Slope, extend, outside, require_freedom, require_variation
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._inputs import Layout
-from .._numbers import Floats
-from .._options import count
+from .._base.options import count
+from .._data.inputs import Layout
+from .._data.numbers import Floats
 from ..basis import _evaluate
 from ._estimator import Estimator
 

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, optimize, spatial
 
-from .._geometry import distances, matern
-from .._inputs import Layout
-from .._numbers import Floats
-from .._options import count
+from .._base.options import count
+from .._data.geometry import distances, matern
+from .._data.inputs import Layout
+from .._data.numbers import Floats
 from ._estimator import Estimator
 from ._linear import Slope, extend, inner, outside, regress, require_variation
 

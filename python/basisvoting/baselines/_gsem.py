@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._inputs import prepare
-from .._numbers import Floats
-from .._options import Missing
+from .._base.options import Missing
+from .._data.inputs import prepare
+from .._data.numbers import Floats
 from ._linear import Slope, regress
 from ._result import Estimate, fit_once
 from ._thin_plate import ThinPlateEstimator

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import linalg, special
 
-from .._numbers import Floats
+from .._data.numbers import Floats
 
 # A vector counts as lying in a span when less than this share of its norm is outside.
 TOLERANCE = 1e-7

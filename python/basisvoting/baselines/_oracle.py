@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._confounder import prepare_with_confounder
-from .._numbers import Floats
-from .._options import Missing
+from .._base.options import Missing
+from .._data.confounder import prepare_with_confounder
+from .._data.numbers import Floats
 from ._estimator import Estimator
 from ._linear import TOLERANCE, Slope, inner, outside, regress, require_variation
 from ._result import Estimate, fit_once

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import confidence_level
-from .._formats import Versioned, plain, stamp
-from .._inputs import Inputs
-from .._numbers import Floats
-from .._report import Report, figures
+from .._base.checks import confidence_level
+from .._base.formats import Versioned, plain, stamp
+from .._data.inputs import Inputs
+from .._data.numbers import Floats
+from .._present.report import Report, figures
 from ._estimator import Estimator
 
 

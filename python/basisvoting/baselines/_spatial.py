@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._inputs import prepare
-from .._numbers import Floats
-from .._options import Missing
+from .._base.options import Missing
+from .._data.inputs import prepare
+from .._data.numbers import Floats
 from ._linear import Slope, inner, require_freedom
 from ._result import Estimate, fit_once
 from ._search import minimize_on_grid

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from .._geometry import distances, matern
-from .._inputs import Layout, prepare
-from .._numbers import Floats
-from .._options import Missing
-from .._warnings import BasisVotingWarning, warn
+from .._base.options import Missing
+from .._base.warnings import BasisVotingWarning, warn
+from .._data.geometry import distances, matern
+from .._data.inputs import Layout, prepare
+from .._data.numbers import Floats
 from ._gaussian_process import (
     LOG_NUGGET,
     LOG_RANGE,

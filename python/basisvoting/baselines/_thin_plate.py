@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from scipy import linalg, special
 
-from .._geometry import distances
-from .._inputs import Layout
-from .._numbers import Floats
-from .._options import count
+from .._base.options import count
+from .._data.geometry import distances
+from .._data.inputs import Layout
+from .._data.numbers import Floats
 from ._estimator import Estimator
 from ._linear import extend, inner, outside, require_freedom, require_variation
 from ._search import minimize_on_grid

@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from .._checks import finite, natural
-from .._options import choice, flag
+from .._base.checks import finite, natural
+from .._base.options import choice, flag
 from ..basis import fourier
 from ._expansion import Expansion, random_coefficients
 from ._locations import unit_square

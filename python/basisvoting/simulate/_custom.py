@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._inputs import Layout, read_layout
-from .._numbers import Floats, as_vector
-from .._rows import Rows
+from .._data.inputs import Layout, read_layout
+from .._data.numbers import Floats, as_vector
+from .._data.rows import Rows
 from ._scenario import Draws, Scenario
 
 Generate = Callable[[np.random.Generator], Sequence[Any]]

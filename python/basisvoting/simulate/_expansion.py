@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import finite
-from .._numbers import Floats
+from .._base.checks import finite
+from .._data.numbers import Floats
 from ._locations import bare_layout
 from ._scenario import Draws, Scenario, read_only
 

@@ -8,12 +8,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._checks import finite
-from .._extras import require
-from .._geometry import distances, matern, unit_points
-from .._inputs import Layout, read_locations
-from .._numbers import Floats
-from .._options import positive
+from .._base.checks import finite
+from .._base.extras import require
+from .._base.options import positive
+from .._data.geometry import distances, matern, unit_points
+from .._data.inputs import Layout, read_locations
+from .._data.numbers import Floats
 from ._locations import unit_square
 from ._scenario import Draws, Scenario, design_stream
 

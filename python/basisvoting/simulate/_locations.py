@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from .._inputs import Layout
-from .._numbers import Floats
-from .._options import choice, count
+from .._base.options import choice, count
+from .._data.inputs import Layout
+from .._data.numbers import Floats
 
 
 def bare_layout(coords: Floats) -> Layout:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import finite
-from .._confounder import read_vector
-from .._inputs import Layout, read_layout
-from .._numbers import Floats
-from .._options import Missing, flag
-from .._rows import Rows
+from .._base.checks import finite
+from .._base.options import Missing, flag
+from .._data.confounder import read_vector
+from .._data.inputs import Layout, read_layout
+from .._data.numbers import Floats
+from .._data.rows import Rows
 from ._scenario import Draws, Scenario
 
 

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import finite, natural
-from .._formats import Versioned, stamp
-from .._inputs import Layout
-from .._numbers import Floats
+from .._base.checks import finite, natural
+from .._base.formats import Versioned, stamp
+from .._data.inputs import Layout
+from .._data.numbers import Floats
 
 # Replicates are drawn and estimated in blocks of this size, each block from its own stream.
 # Changing it changes every seeded result.

@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from .._checks import finite
-from .._options import choice, count
+from .._base.checks import finite
+from .._base.options import choice, count
 from ..basis import cosine
 from ._expansion import Expansion, random_coefficients
 from ._scenario import Scenario, design_stream

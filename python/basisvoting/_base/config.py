@@ -1,0 +1,19 @@
+"""What is running."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import _core
+
+
+def show_config(*, quiet: bool = False) -> dict[str, object]:
+    """Print the version, instruction set, compiler and threads in use, and return them as a dict.
+
+    With `quiet=True` nothing is printed.
+    """
+    config: dict[str, object] = {**_core.config(), "numpy_version": np.__version__}
+    if not quiet:
+        width = max(map(len, config))
+        print("\n".join(f"{name:<{width}}  {value}" for name, value in config.items()))
+    return config

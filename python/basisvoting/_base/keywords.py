@@ -1,0 +1,29 @@
+"""Refusing a misspelt keyword with the valid ones, which Python's own error leaves out."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
+
+from .options import alternatives
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def lists_keywords(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    valid = [name for name in inspect.signature(function).parameters if name != "self"]
+
+    @functools.wraps(function)
+    def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        for name in kwargs:
+            if name not in valid:
+                caller = function.__qualname__.removesuffix(".__init__")
+                raise TypeError(
+                    f"{caller}() has no argument {name!r}; use one of {alternatives(name, valid)}"
+                )
+        return function(*args, **kwargs)
+
+    return checked

@@ -1,0 +1,1 @@
+"""From the user's tables, columns and locations to clean arrays."""

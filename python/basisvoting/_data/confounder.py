@@ -1,0 +1,38 @@
+"""Inputs that include the confounder, which only simulations and the oracle know."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .inputs import Inputs, read_layout, read_pair
+from .numbers import Floats, as_vector
+from .rows import Rows
+from .tables import one_column
+
+
+def read_vector(values: Any, argument: str, data: Any, rows: Rows) -> Floats:
+    column = one_column(values, argument, data)
+    return rows.add(column, as_vector(column.values, column.label))
+
+
+def prepare_with_confounder(
+    y: Any,
+    x: Any,
+    u: Any,
+    coords: Any,
+    *,
+    data: Any,
+    covariates: Any,
+    weights: Any,
+    geographic: bool,
+    missing: str,
+) -> tuple[Inputs, Floats | None]:
+    """As `prepare`; a row is also dropped when it lacks `u`, which may be None."""
+    rows = Rows()
+    y, x, names = read_pair(y, x, data, rows)
+    u = None if u is None else read_vector(u, "u", data, rows)
+    layout = read_layout(rows, coords, None, covariates, weights, data, geographic, missing, True)
+    y, x, u = (None if part is None else np.delete(part, layout.dropped) for part in (y, x, u))
+    return Inputs(**vars(layout), y=y, x=x, names=names), u

@@ -1,0 +1,100 @@
+"""Configured basis families, and the translation of `basis=` for the core."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._base.options import choice, positive
+from .numbers import as_floats
+
+_NAMES = ("auto", "fourier", "cosine", "tprs", "matern")
+
+
+@dataclass(frozen=True)
+class _Tensor:
+    bounds: Any = None
+
+    def __post_init__(self) -> None:
+        if self.bounds is None:
+            return
+        pairs = np.atleast_2d(as_floats(self.bounds, "bounds"))
+        well_formed = pairs.ndim == 2 and pairs.shape[1] == 2 and 1 <= len(pairs) <= 3
+        if not (well_formed and np.isfinite(pairs).all() and (pairs[:, 0] < pairs[:, 1]).all()):
+            raise ValueError(
+                "bounds must be a finite (low, high) pair with low < high, or one such pair per "
+                f"axis; it is {self.bounds!r}."
+            )
+        object.__setattr__(self, "bounds", tuple(map(tuple, pairs.tolist())))
+
+
+class Fourier(_Tensor):
+    """The tensor Fourier family, with one period spanning `bounds` on each axis.
+
+    `bounds` is a (low, high) pair for all axes or one per axis; None takes it from the data.
+    """
+
+
+class Cosine(_Tensor):
+    """The tensor cosine family, with half a period spanning `bounds` on each axis.
+
+    `bounds` is a (low, high) pair for all axes or one per axis; None takes it from the data.
+    """
+
+
+@dataclass(frozen=True)
+class Matern:
+    """Eigenvectors of a Matérn correlation matrix.
+
+    `range` is in the coordinates' unit, or km if they are geographic; None is a fifth of their
+    extent.
+    """
+
+    range: float | None = None
+    smoothness: float = 1.5
+
+    def __post_init__(self) -> None:
+        if self.range is not None:
+            object.__setattr__(self, "range", positive(self.range, "range"))
+        object.__setattr__(self, "smoothness", positive(self.smoothness, "smoothness"))
+
+
+def split_basis(basis: Any) -> tuple[dict[str, Any], Any]:
+    """The family's keywords for the core's BasisOptions, and the caller's matrix if any."""
+    if isinstance(basis, str):
+        if basis == "graph":
+            raise ValueError(
+                "basis='graph' needs the neighbours; pass basis=bv.basis.graph(adjacency, d)."
+            )
+        choice(basis, "basis", _NAMES)
+        return {"family": "automatic" if basis == "auto" else basis}, None
+    if isinstance(basis, Matern):
+        scale = basis.range or 0.0
+        return {"family": "matern", "range": scale, "smoothness": basis.smoothness}, None
+    if isinstance(basis, _Tensor):
+        pairs = basis.bounds or ()
+        return {
+            "family": "fourier" if isinstance(basis, Fourier) else "cosine",
+            "lower": [low for low, _ in pairs],
+            "upper": [high for _, high in pairs],
+        }, None
+    if basis is None or callable(basis):
+        raise TypeError(
+            f"basis must be one of {', '.join(map(repr, _NAMES))}, a configured family such as "
+            f"bv.basis.Matern(range=2.0), or an (n, d) array; it is {basis!r}."
+        )
+    return {"family": "matrix"}, basis
+
+
+def fit_to_axes(family: dict[str, Any], axes: int) -> dict[str, Any]:
+    """Repeat a single pair of bounds for every axis."""
+    pairs = len(family.get("lower", ()))
+    if pairs in (0, axes):
+        return family
+    if pairs != 1:
+        raise ValueError(
+            f"bounds has {pairs} pairs but coords has {axes} columns; give one pair per column."
+        )
+    return {**family, "lower": family["lower"] * axes, "upper": family["upper"] * axes}

@@ -1,0 +1,140 @@
+"""Conversion to float64, with NaN for every kind of missing value."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .tables import library
+
+Floats = NDArray[np.float64]
+
+
+def as_array(values: Any, label: str) -> NDArray[Any]:
+    """A NumPy array of any type, in which a missing value is NaN, NaT or None."""
+    if type(values) is np.ndarray:
+        return values
+    if isinstance(values, np.ndarray) and hasattr(values, "mask"):
+        return _unmask(values)
+    source = library(values)
+    if source == "pandas" and hasattr(values, "dtype") and not isinstance(values.dtype, np.dtype):
+        if values.dtype.kind in "fiub":
+            values = values.to_numpy(dtype=np.float64, na_value=np.nan)
+    elif source == "pyarrow" and is_categorical(values):
+        values = values.cast(values.type.value_type)
+    elif hasattr(values, "toarray"):
+        values = values.toarray()
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{label} has rows of unequal length; make it rectangular.") from error
+    if array.ndim == 0 and array.dtype.kind == "O":
+        raise TypeError(
+            f"{label} must be an array, a list or a column, not {type(values).__name__}."
+        )
+    if array.dtype.kind in "US" and isinstance(values, (list, tuple)):
+        # NumPy turns the numbers and NaN of a mixed list into text.
+        return np.array(values, dtype=object)
+    return array
+
+
+def as_floats(values: Any, label: str) -> Floats:
+    """Aligned float64. The result owns its memory only if it shares none with the caller."""
+    array = as_array(values, label)
+    kind = array.dtype.kind
+    if array.dtype == np.float64 and array.flags.aligned:
+        return array.view()
+    if kind in "fiub" or array.size == 0:
+        return array.astype(np.float64)
+    if kind == "O":
+        floats = [_number(item, label) for item in array.ravel().tolist()]
+        return np.array(floats, dtype=np.float64).reshape(array.shape)
+    raise _not_a_number(array.flat[0], label)
+
+
+def as_vector(values: Any, label: str) -> Floats:
+    """One contiguous value per row; a column vector is accepted."""
+    array = as_floats(values, label)
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if array.ndim != 1:
+        raise ValueError(
+            f"{label} has shape {array.shape}; pass one value per observation, of shape (n,)."
+        )
+    return np.ascontiguousarray(array)
+
+
+def as_matrix(values: Any, label: str) -> Floats:
+    """One row per observation; a vector is one column."""
+    array = as_floats(values, label)
+    if array.ndim == 1:
+        return array[:, None]
+    if array.ndim != 2:
+        raise ValueError(
+            f"{label} has shape {array.shape}; pass one row per observation, of shape (n, k)."
+        )
+    return array
+
+
+def all_finite(array: Floats) -> bool:
+    if array.size <= 4096:
+        return bool(np.count_nonzero(np.isfinite(array)) == array.size)
+    # Slower to start, but without a temporary array.
+    return math.isfinite(array.min()) and math.isfinite(array.max())
+
+
+def is_categorical(values: Any) -> bool:
+    """Whether a column's own type says that it holds categories."""
+    kind = getattr(values, "dtype", None) if library(values) != "pyarrow" else values.type
+    if kind is None or isinstance(kind, np.dtype):
+        return False
+    return str(kind).lower().startswith(("categor", "enum", "dictionary"))
+
+
+def is_missing(item: object) -> bool:
+    if item is None or (isinstance(item, (float, np.floating)) and math.isnan(item)):
+        return True
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and (item is pandas.NA or item is pandas.NaT)
+
+
+def _unmask(masked: Any) -> NDArray[Any]:
+    array, mask = np.asarray(masked.data), np.ma.getmaskarray(masked)
+    if not mask.any():
+        return array
+    if array.dtype.kind in "mM":
+        return np.where(mask, np.array("NaT", dtype=array.dtype), array)
+    filled = array.astype(np.float64 if array.dtype.kind in "fiub" else object)
+    filled[mask] = np.nan
+    return filled
+
+
+def _number(item: Any, label: str) -> float:
+    if is_missing(item):
+        return math.nan
+    is_complex = isinstance(item, numbers.Complex) and not isinstance(item, numbers.Real)
+    is_time = isinstance(item, np.timedelta64)
+    if is_complex or is_time or not isinstance(item, (numbers.Number, np.bool_)):
+        raise _not_a_number(item, label)
+    try:
+        return float(item)  # type: ignore[arg-type]
+    except OverflowError:
+        return math.inf
+    except ValueError:  # A decimal's signalling NaN.
+        return math.nan
+
+
+def _not_a_number(item: object, label: str) -> TypeError:
+    if isinstance(item, (str, bytes)):
+        return TypeError(
+            f"{label} holds text, such as {str(item)!r}; convert it to numbers first, with "
+            "pandas.to_numeric or .astype(float) (or to dates, with pandas.to_datetime)."
+        )
+    if isinstance(item, (complex, np.complexfloating)):
+        return TypeError(f"{label} holds complex numbers; pass their real part or their modulus.")
+    return TypeError(f"{label} holds {type(item).__name__} values; convert them to numbers first.")

@@ -1,0 +1,1 @@
+"""Results as text, HTML, tables and pictures. Nothing here imports a result's class."""

@@ -1,0 +1,86 @@
+"""Pictures with one row per method."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._data.numbers import Floats
+from .drawing import BLUE, GREY, INK, ORANGE, axes_or_new, dots, interval_window
+from .report import Named, effect_of
+
+
+class _Comparison(Named, Protocol):
+    @property
+    def table(self) -> dict[str, NDArray[Any]]: ...
+    @property
+    def level(self) -> float: ...
+
+
+class _Study(Protocol):
+    @property
+    def table(self) -> dict[str, NDArray[Any]]: ...
+    @property
+    def errors(self) -> dict[tuple[str, str], Floats]: ...
+
+
+def comparison(comparison: _Comparison, ax: Any = None) -> Any:
+    table = comparison.table
+    ax = axes_or_new(ax, rows=len(table["method"]))
+    window = interval_window(table["beta"], table["ci_low"], table["ci_high"])
+    for row, beta in enumerate(table["beta"]):
+        if table["error"][row]:
+            _mark_failed(ax, row)
+            continue
+        color = ORANGE if table["verdict"][row] else BLUE
+        ends = np.array([table["ci_low"][row], table["ci_high"][row]])
+        ax.plot(np.clip(ends, *window), [row, row], color=color, linewidth=1.8)
+        shown = np.append(ends[(ends < window[0]) | (ends > window[1])], beta)
+        dots(ax, shown, np.full(len(shown), row), "x", window, color=color, s=36, alpha=1)
+    pairs = zip(table["method"], table["verdict"], strict=True)
+    _label_rows(ax, [f"{method} ({verdict})" if verdict else method for method, verdict in pairs])
+    ax.set_xlim(window)
+    label = f"{effect_of(comparison)}, with {100 * comparison.level:g}% intervals"
+    ax.set_xlabel(label, parse_math=False)
+    return ax
+
+
+def study(study: _Study, ax: Any = None) -> Any:
+    ax = axes_or_new(ax, rows=len(study.errors))
+    scenarios = list(dict.fromkeys(scenario for scenario, _ in study.errors))
+    reaches = []
+    for row, ((scenario, _), errors) in enumerate(study.errors.items()):
+        if scenarios.index(scenario) % 2:
+            ax.axhspan(row - 0.5, row + 0.5, color=GREY, alpha=0.12, linewidth=0)
+        if not errors.size:
+            _mark_failed(ax, row)
+            continue
+        low, first, median, third, high = np.quantile(errors, [0.025, 0.25, 0.5, 0.75, 0.975])
+        color = BLUE if np.isnan(study.table["clear"][row]) else ORANGE
+        ax.plot([low, high], [row, row], color=color, linewidth=1.2)
+        ax.plot([first, third], [row, row], color=color, linewidth=7, solid_capstyle="butt")
+        ax.plot([median], [row], "o", color=color, markerfacecolor="white", markersize=5)
+        reaches.append((max(-first, third), max(-low, high)))
+    typical = [reach for reach, _ in reaches if reach > 0]
+    if typical and (widest := max(reach for _, reach in reaches)) > 30 * min(typical):
+        linear = 10.0 ** math.ceil(math.log10(max(min(typical), widest * 1e-4)))
+        ax.set_xscale("symlog", linthresh=linear)
+    ax.axvline(0, color=INK, linewidth=0.8, zorder=0.5)
+    several = len(scenarios) > 1
+    _label_rows(ax, [f"{s}: {method}" if several else method for s, method in study.errors])
+    ax.set_xlabel("estimate minus truth: median, 50% and 95%")
+    return ax
+
+
+def _label_rows(ax: Any, labels: list[str]) -> None:
+    ax.set_yticks(range(len(labels)), labels, parse_math=False)
+    ax.set_ylim(len(labels) - 0.5, -0.5)
+    ax.tick_params(axis="y", length=0)
+    ax.grid(axis="x", color=GREY, alpha=0.25, linewidth=0.6)
+
+
+def _mark_failed(ax: Any, row: int) -> None:
+    ax.text(0.01, row, "failed", color=GREY, va="center", transform=ax.get_yaxis_transform())

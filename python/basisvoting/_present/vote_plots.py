@@ -1,0 +1,177 @@
+"""Pictures of one vote, and of a path of votes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._data.numbers import Floats
+from .drawing import BLUE, GREY, ORANGE, axes_or_new, dots, interval_window, padded
+from .report import Named, effect_of, figures
+
+_COMPACT_POWERS = {"epanechnikov": (2, 1), "triangular": (1, 1), "biweight": (2, 2)}
+
+
+class _Bloc(Protocol):
+    @property
+    def location(self) -> float: ...
+
+
+class _Fit(Named, Protocol):
+    @property
+    def beta(self) -> float: ...
+    @property
+    def se(self) -> float: ...
+    @property
+    def ci(self) -> tuple[float, float]: ...
+    @property
+    def verdict(self) -> str: ...
+    @property
+    def modes(self) -> Sequence[_Bloc]: ...
+    @property
+    def d(self) -> int: ...
+    @property
+    def kernel(self) -> str: ...
+    @property
+    def candidates(self) -> Floats: ...
+    @property
+    def voters(self) -> NDArray[np.bool_]: ...
+    @property
+    def voter_count(self) -> int: ...
+    @property
+    def vote_weights(self) -> Floats: ...
+    @property
+    def vote_widths(self) -> Floats: ...
+
+
+class _Path(Named, Protocol):
+    @property
+    def beta(self) -> Floats: ...
+    @property
+    def ci(self) -> tuple[Floats, Floats]: ...
+    @property
+    def level(self) -> float: ...
+    @property
+    def verdict(self) -> NDArray[np.str_]: ...
+    @property
+    def d(self) -> NDArray[np.int64]: ...
+    @property
+    def settled_at(self) -> int | None: ...
+
+
+def votes(fit: _Fit, ax: Any = None) -> Any:
+    ax = axes_or_new(ax)
+    cast = fit.candidates[fit.voters]
+    low, high = _vote_window(fit)
+    # Narrow peaks would fall between the points of an even grid.
+    narrowest = np.argsort(fit.vote_widths[fit.voters])[:300]
+    around = cast[narrowest] + np.outer([-3, -1, 0, 1, 3], fit.vote_widths[fit.voters][narrowest])
+    at = np.unique(np.clip([*np.linspace(low, high, 600), *around.ravel(), fit.beta], low, high))
+    density = np.array([fit.vote_weights[fit.voters] @ _support(fit, t) for t in at])
+    density /= density.max() or 1.0
+    ax.fill_between(at, density, color=BLUE, alpha=0.15, linewidth=0)
+    ax.plot(at, density, color=BLUE, linewidth=1.5, label="density of the votes")
+
+    # The golden ratio spreads the dots evenly without a random generator.
+    heights = -0.05 - 0.2 * (np.arange(len(cast)) * (math.sqrt(5) - 1) / 2 % 1)
+    for chosen, color, label in _camps(fit):
+        dots(ax, cast[chosen], heights[chosen], "x", (low, high), color=color, label=label)
+    # The top fifth is left to the legend.
+    behind = {"color": ORANGE, "ymax": 0.8, "zorder": 0.5}
+    ax.axvspan(*np.clip(fit.ci, low, high), alpha=0.12, linewidth=0, **behind)
+    ax.axvline(fit.beta, linewidth=1.2, label=f"{_winner(fit)}: {fit.verdict}", **behind)
+    ax.axhline(0, color=GREY, linewidth=0.6)
+    ax.set(xlim=(low, high), ylim=(-0.3, 1.4), yticks=[], ylabel="votes")
+    ax.set_xlabel(effect_of(fit), parse_math=False)
+    _legend(ax, loc="upper center", ncols=2)
+    return ax
+
+
+def candidates(fit: _Fit, ax: Any = None) -> Any:
+    ax = axes_or_new(ax)
+    window = _vote_window(fit)
+    index = np.flatnonzero(fit.voters)
+    for chosen, color, label in _camps(fit):
+        dots(
+            ax, fit.candidates[index[chosen]], index[chosen], "y", window, color=color, label=label
+        )
+    ax.axhspan(*np.clip(fit.ci, *window), color=ORANGE, alpha=0.12, linewidth=0, zorder=0)
+    ax.axhline(fit.beta, color=ORANGE, linewidth=1.2, zorder=0.5, label=_winner(fit))
+    ax.set(xlim=(0, fit.d), ylim=window, xlabel="basis function, from smooth to rough")
+    ax.set_ylabel(effect_of(fit), parse_math=False)
+    _legend(ax, title=f"{len(index)} of {fit.d} functions voted")
+    return ax
+
+
+def path(path: _Path, ax: Any = None) -> Any:
+    ax = axes_or_new(ax)
+    window = interval_window(path.beta, *path.ci)
+    band = [np.clip(end, *window) for end in path.ci]
+    label = f"{100 * path.level:g}% interval"
+    ax.fill_between(path.d, *band, color=BLUE, alpha=0.15, linewidth=0, label=label)
+    ax.plot(path.d, path.beta, color=BLUE, linewidth=1.5)
+    for verdict, face in (
+        ("clear", BLUE),
+        ("diffuse", "white"),
+        ("contested", ORANGE),
+        ("weak", GREY),
+    ):
+        if (chosen := path.verdict == verdict).any():
+            style = {"facecolor": face, "edgecolor": BLUE, "s": 28, "linewidth": 1, "alpha": 1}
+            dots(ax, path.beta[chosen], path.d[chosen], "y", window, label=verdict, **style)
+    if path.settled_at is not None:
+        label = f"settled from d = {path.settled_at}"
+        ax.axvline(path.settled_at, color=GREY, linestyle=":", label=label)
+    ax.set(ylim=window, xlabel="d, the number of basis functions")
+    ax.set_ylabel(effect_of(path), parse_math=False)
+    _legend(ax)
+    return ax
+
+
+def _support(fit: _Fit, at: float) -> Floats:
+    """Each voter's kernel at a point, from 0 to 1."""
+    gaps = np.abs(at - fit.candidates[fit.voters])
+    with np.errstate(all="ignore"):
+        steps = np.where(gaps == 0, 0.0, gaps / fit.vote_widths[fit.voters])
+        if fit.kernel == "gaussian":
+            return np.exp(-0.5 * steps**2)
+    inner, outer = _COMPACT_POWERS[fit.kernel]
+    return np.asarray((1 - np.minimum(steps, 1) ** inner) ** outer, np.float64)
+
+
+def _camps(fit: _Fit) -> list[tuple[Any, str, str]]:
+    """Which voters to draw in which colour, under which label."""
+    if fit.verdict in ("diffuse", "weak"):
+        return [(slice(None), BLUE, f"{fit.voter_count} votes")]
+    near = _support(fit, fit.beta) > 0.1
+    return [
+        (near, BLUE, f"{near.sum()} votes for the winner"),
+        (~near, GREY, f"{(~near).sum()} votes elsewhere"),
+    ]
+
+
+def _vote_window(fit: _Fit) -> tuple[float, float]:
+    cast = fit.candidates[fit.voters]
+    kept = [fit.beta, *(bloc.location for bloc in fit.modes[:2])]
+    if cast.size:
+        # Wide enough for the tenth on each side, yet not for Cauchy tails.
+        low, high = np.quantile(cast, [0.1, 0.9])
+        reach = 1.25 * (high - low)
+        kept += [max(low - reach, cast.min()), min(high + reach, cast.max())]
+    extent = max(kept) - min(kept)
+    return padded([*kept, *np.clip(fit.ci, min(kept) - extent, max(kept) + extent)])
+
+
+def _legend(ax: Any, **options: Any) -> None:
+    ax.legend(
+        fontsize="small", title_fontsize="small", alignment="left", edgecolor="none", **options
+    )
+
+
+def _winner(fit: _Fit) -> str:
+    beta, low, high = figures(fit.se, fit.beta, *fit.ci)
+    return f"estimate {beta} ({low} to {high})"

@@ -1,0 +1,170 @@
+"""Basis voting beside the other methods, on one data set."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.checks import confidence_level
+from .._base.options import Missing, alternatives, optional_count
+from .._base.warnings import BasisVotingWarning, warn
+from .._data.confounder import prepare_with_confounder
+from .._present import table_plots
+from .._present.report import Report, figures
+from .._present.tabulate import Tabular
+from .methods import NAMES, Answer, Method, read_methods, reason, set_up
+
+_NO_ANSWER = Answer(math.nan, math.nan, math.nan, math.nan)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Comparison(Tabular):
+    """One row per method. `comparison[label]` is that method's own result."""
+
+    fits: dict[str, Any]
+    #: Rows used.
+    n: int
+    #: Positions of the rows left out for a missing value.
+    dropped: NDArray[np.intp]
+    #: The columns' names, if they had any.
+    outcome: str | None
+    exposure: str | None
+
+    def __getitem__(self, label: str) -> Any:
+        if label not in self.fits:
+            raise KeyError(f"No result for {label!r}; there are {alternatives(label, self.fits)}")
+        return self.fits[label]
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the estimates and their intervals; returns the Matplotlib axes."""
+        return table_plots.comparison(self, ax=ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The table and its settings, ready for `json.dumps`; NaN and infinities become None."""
+        names = {"outcome": self.outcome, "exposure": self.exposure}
+        return {**super().to_dict(), "n": self.n, "dropped": self.dropped.tolist(), **names}
+
+    def _describe(self) -> Report:
+        rows = [("method", "estimate", f"{100 * self.level:g}% interval", "verdict")]
+        notes = []
+        if len(self.dropped):
+            notes.append(f"Rows dropped for missing values: {len(self.dropped)}.")
+        for row in self._rows():
+            if row["error"]:
+                rows.append((row["method"], "failed", "", ""))
+                notes.append(f"{row['method']} failed. {row['error']}")
+                continue
+            beta, low, high = figures(row["se"], row["beta"], row["ci_low"], row["ci_high"])
+            interval = "" if math.isnan(row["ci_low"]) else f"{low} to {high}"
+            rows.append((row["method"], beta, interval, row["verdict"]))
+        title = f"Effect of {self.exposure or 'x'} on {self.outcome or 'y'}, from {self.n} rows"
+        return Report(title, rows, notes)
+
+
+def compare(
+    y: Any,
+    x: Any,
+    coords: Any = None,
+    *,
+    methods: Any = None,
+    u: Any = None,
+    data: Any = None,
+    covariates: Any = None,
+    weights: Any = None,
+    geographic: bool = False,
+    level: float = 0.95,
+    missing: Missing = "raise",
+    threads: int | None = None,
+    **voting: Any,
+) -> Comparison:
+    """Run several methods on the same rows. One that fails is reported and stops no other.
+
+    Parameters
+    ----------
+    methods
+        A list, or a dict by label. An entry is "voting", the name of a function of `bv.baselines`,
+        or a function of a `bv.simulate.Sample`; or a pair of one of these and a dict of options.
+        None runs them all, but "decor" only on a series and "oracle" only when `u` is given.
+    u
+        The confounder, for the oracle.
+    threads
+        For the vote.
+    **voting
+        Options of the vote, such as `basis` and `d`. The other arguments are as in `bv.estimate`.
+    """
+    level = confidence_level(level)
+    threads = optional_count(threads, "threads") or None
+    inputs, u = prepare_with_confounder(
+        y,
+        x,
+        u,
+        coords,
+        data=data,
+        covariates=covariates,
+        weights=weights,
+        geographic=geographic,
+        missing=missing,
+    )
+    if inputs.coords is None:
+        raise ValueError("coords is needed; pass the locations or their column names.")
+    if methods is None:
+        applies = {"decor": inputs.coords.shape[1] == 1, "oracle": u is not None}
+        methods = [name for name in NAMES if applies.get(name, True)]
+    chosen = _with_voting_options(read_methods(methods), voting)
+    if u is None and any(method.kind == "oracle" for method in chosen):
+        raise ValueError("u is needed by the oracle; pass the confounder, or leave the oracle out.")
+
+    answers, fits, errors = {}, {}, {}
+    for method in chosen:
+        try:
+            runner = set_up(method, inputs, len(inputs.y), level, None, threads)
+            answers[method.label], fits[method.label] = runner.one(inputs.y, inputs.x, u)
+        except Exception as error:
+            answers[method.label], errors[method.label] = _NO_ANSWER, error
+    if not fits:
+        raise next(iter(errors.values()))
+    for label, failure in errors.items():
+        warn(f"{label} failed. {reason(failure)}", BasisVotingWarning)
+
+    about = {"dropped": inputs.dropped, "outcome": inputs.names[0], "exposure": inputs.names[1]}
+    for method in chosen:
+        if method.label in fits and isinstance(method.kind, str):
+            fits[method.label] = replace(fits[method.label], **about)
+    beta, se, low, high, verdict, _ = zip(*answers.values(), strict=True)
+    table = {
+        "method": list(answers),
+        "beta": beta,
+        "se": se,
+        "ci_low": low,
+        "ci_high": high,
+        "verdict": verdict,
+        "error": [reason(errors[label]) if label in errors else "" for label in answers],
+    }
+    return Comparison(
+        table={name: np.array(column) for name, column in table.items()},
+        level=level,
+        fits=fits,
+        n=len(inputs.y),
+        dropped=inputs.dropped,
+        outcome=inputs.names[0],
+        exposure=inputs.names[1],
+    )
+
+
+def _with_voting_options(methods: list[Method], options: dict[str, Any]) -> list[Method]:
+    read_methods(("voting", options))
+    if options and not any(method.kind == "voting" for method in methods):
+        raise ValueError(
+            f"{next(iter(options))} is an option of the vote, which methods leaves out; give a "
+            "baseline its options as a pair, such as ('spatial', {'d': 100})."
+        )
+    return [
+        replace(method, options={**options, **method.options})
+        if method.kind == "voting"
+        else method
+        for method in methods
+    ]

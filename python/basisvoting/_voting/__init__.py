@@ -1,0 +1,1 @@
+"""Basis voting: the calls into the core, and what they return."""

@@ -1,0 +1,152 @@
+"""One call from data to an estimate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from .._base import options
+from .._base.keywords import lists_keywords
+from .._base.options import Adjust, Bandwidth, Candidates, Kernel, Missing, Orthonormalize
+from .._data.families import split_basis
+from .._data.inputs import prepare
+from .factored import Factored, design_settings
+from .results import Fit, Path
+
+
+@lists_keywords
+def estimate(
+    y: Any,
+    x: Any,
+    coords: Any = None,
+    *,
+    data: Any = None,
+    covariates: Any = None,
+    weights: Any = None,
+    intercept: bool = True,
+    adjust: Adjust = "joint",
+    basis: Any = "auto",
+    d: int | None = None,
+    geographic: bool = False,
+    orthonormalize: Orthonormalize = "auto",
+    candidates: Candidates = "drop_one",
+    kernel: Kernel = "gaussian",
+    bandwidth: Bandwidth = "auto",
+    level: float = 0.95,
+    missing: Missing = "raise",
+    threads: int | None = None,
+) -> Fit:
+    """Estimate the effect of `x` on `y` when an unmeasured spatial variable drives both.
+
+    Each basis function that supports `x` proposes a value, and the most popular value wins.
+    Read `Fit.verdict` before `Fit.beta`.
+
+    Parameters
+    ----------
+    y, x
+        The outcome and the exposure, one value per row.
+    coords
+        One to three columns of numbers or dates, or geometries. Not needed when `data` is a
+        GeoDataFrame, and not used when `basis` is an array.
+    data
+        A pandas, Polars or Arrow table, or a dict of columns. `y`, `x`, `coords`, `covariates`
+        and `weights` may then be column names.
+    covariates
+        Measured confounders. Text and categorical columns become indicators.
+    weights
+        Observation weights, proportional to the inverse of the noise variance.
+    intercept
+        Whether to fit a constant.
+    adjust
+        "joint" fits the covariates beside the basis; "residualize" regresses them out first.
+    basis
+        "auto", "fourier", "cosine", "tprs", "matern", a family from `bv.basis`, or an (n, d) array.
+    d
+        The number of functions, the constant included. None chooses it from the data, or takes
+        every column of an array.
+    geographic
+        Whether `coords` are longitude and latitude in degrees. A geographic CRS implies it.
+    orthonormalize
+        Whether to make the functions orthonormal over the sample, in order. "auto" does so for a
+        named family that is far from orthogonal.
+    candidates
+        "drop_one" adjusts each function's proposal for the other functions; "projection" does not.
+    kernel
+        "gaussian", "epanechnikov", "triangular" or "biweight".
+    bandwidth
+        "auto" adapts to the precision of the votes. "silverman" or a number, in units of the
+        effect, gives the paper's unweighted vote.
+    level
+        The confidence level of `Fit.ci`.
+    missing
+        "raise" refuses missing values; "drop" leaves their rows out and lists them in
+        `Fit.dropped`.
+    threads
+        None follows OMP_NUM_THREADS and threadpoolctl.
+    """
+    family, matrix = split_basis(basis)
+    settings = design_settings(family, d, intercept, adjust, orthonormalize)
+    vote = options.vote_settings(candidates, kernel, bandwidth, level)
+    workers = options.optional_count(threads, "threads")
+    inputs = prepare(
+        y,
+        x,
+        coords,
+        data=data,
+        covariates=covariates,
+        weights=weights,
+        geographic=geographic,
+        missing=missing,
+        matrix=matrix,
+        intercept=intercept,
+    )
+    design = Factored(inputs, settings, workers)
+    return design.estimate(inputs.y, inputs.x, inputs.names, vote, workers)
+
+
+@lists_keywords
+def path(
+    y: Any,
+    x: Any,
+    coords: Any = None,
+    ds: Iterable[int] | None = None,
+    *,
+    data: Any = None,
+    covariates: Any = None,
+    weights: Any = None,
+    intercept: bool = True,
+    adjust: Adjust = "joint",
+    basis: Any = "auto",
+    geographic: bool = False,
+    orthonormalize: Orthonormalize = "auto",
+    candidates: Candidates = "drop_one",
+    kernel: Kernel = "gaussian",
+    bandwidth: Bandwidth = "auto",
+    level: float = 0.95,
+    missing: Missing = "raise",
+    threads: int | None = None,
+) -> Path:
+    """The estimate for each number of functions in `ds`, in rising order, from one factorisation.
+
+    An estimate that deserves trust stops moving as d grows. With `ds=None` the values of d are
+    spread evenly. The other arguments are those of `estimate`.
+    """
+    sizes = options.rising_counts(ds, "ds")
+    family, matrix = split_basis(basis)
+    settings = design_settings(family, max(sizes, default=None), intercept, adjust, orthonormalize)
+    vote = options.vote_settings(candidates, kernel, bandwidth, level)
+    workers = options.optional_count(threads, "threads")
+    inputs = prepare(
+        y,
+        x,
+        coords,
+        data=data,
+        covariates=covariates,
+        weights=weights,
+        geographic=geographic,
+        missing=missing,
+        matrix=matrix,
+        intercept=intercept,
+    )
+    design = Factored(inputs, settings, workers)
+    return design.path(inputs.y, inputs.x, sizes, inputs.names, vote, workers)

@@ -1,0 +1,157 @@
+"""Clean inputs in, results and warnings out: the one caller of the core's design."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._base import options
+from .._base.warnings import DesignWarning, ReplicateWarning, VerdictWarning, warn
+from .._data.families import fit_to_axes
+from .._data.inputs import Layout
+from .._data.numbers import Floats
+from .results import VERDICT_ADVICE, Batch, Bloc, Fit, Path
+
+Settings = dict[str, Any]
+Names = tuple[str | None, str | None]
+
+
+def design_settings(
+    family: Settings, d: object, intercept: object, adjust: object, orthonormalize: object
+) -> Settings:
+    """Checked, and in built-in types so that they can be stored."""
+    return {
+        "basis": {**family, "d": options.optional_count(d, "d")},
+        "intercept": options.flag(intercept, "intercept"),
+        "adjust": options.choice(adjust, "adjust", ("joint", "residualize")),
+        "orthonormalize": options.orthonormalize_rule(orthonormalize),
+    }
+
+
+class Factored:
+    def __init__(self, layout: Layout, settings: Settings, threads: int) -> None:
+        family = settings["basis"]
+        if layout.coords is not None:
+            family = fit_to_axes(family, layout.coords.shape[1])
+        elif layout.matrix is None:
+            raise ValueError(
+                "coords is needed: pass the locations or their column names, a GeoDataFrame as "
+                "data=, or an (n, d) array as basis=."
+            )
+        self.layout = layout
+        self._chosen = ("basis",) if family["family"] == "automatic" else ()
+        self._chooses_d = family["d"] == 0 and layout.matrix is None
+        self._core = _core.Design(
+            coords=layout.coords,
+            basis=_core.BasisOptions(
+                geographic=layout.geographic and layout.matrix is None, **family
+            ),
+            matrix=layout.matrix,
+            covariates=layout.covariates,
+            weights=layout.weights,
+            intercept=settings["intercept"],
+            adjust=settings["adjust"],
+            orthonormalize=settings["orthonormalize"],
+            threads=threads,
+        )
+
+    def estimate(self, y: Floats, x: Floats, names: Names, vote: Settings, threads: int) -> Fit:
+        raw = self._core.estimate(y, x, _core.VoteOptions(**vote), threads)
+        fit = Fit(
+            beta=raw["beta"],
+            se=raw["se"],
+            ci=(raw["ci_low"], raw["ci_high"]),
+            pvalue=raw["pvalue"],
+            verdict=_core.VERDICTS[raw["verdict"]],
+            modes=tuple([Bloc(*bloc) for bloc in raw["modes"]]),
+            basis=_core.FAMILIES[raw["family"]],
+            d=raw["d"],
+            orthonormalized=raw["orthonormalized"],
+            bandwidth=raw["bandwidth"],
+            candidates=raw["candidates"],
+            voters=raw["voters"],
+            voter_count=raw["voter_count"],
+            vote_weights=raw["vote_weights"],
+            vote_widths=raw["vote_widths"],
+            outcome=names[0],
+            exposure=names[1],
+            **self._shared_fields(raw["n"], raw["notes"], vote, self._chooses_d),
+        )
+        if fit.verdict in ("contested", "weak"):
+            warn(f"The vote is {fit.verdict}. {VERDICT_ADVICE[fit.verdict]}", VerdictWarning)
+        return fit
+
+    def estimate_many(self, y: Floats, x: Floats, vote: Settings, threads: int) -> Batch:
+        raw = self._core.estimate_many(y, x, _core.VoteOptions(**vote), threads)
+        notes = raw["notes"] + _failure_notes(raw)
+        return Batch(
+            failed=raw["failure"] != 0,
+            **_arrays(raw),
+            **self._shared_fields(y.shape[1], notes, vote, self._chooses_d),
+        )
+
+    def path(
+        self, y: Floats, x: Floats, ds: list[int], names: Names, vote: Settings, threads: int
+    ) -> Path:
+        raw, settled_at = self._core.path(y, x, ds, _core.VoteOptions(**vote), threads)
+        return Path(
+            settled_at=settled_at or None,
+            outcome=names[0],
+            exposure=names[1],
+            **_arrays(raw),
+            **self._shared_fields(len(y), raw["notes"], vote, not ds),
+        )
+
+    def _shared_fields(
+        self, n: int, notes: list[_core._Note], vote: Settings, chose_d: bool
+    ) -> dict[str, Any]:
+        """Also issues the notes that are warnings."""
+        messages = self.layout.notes
+        for topic, is_warning, message in notes:
+            messages += (message,)
+            if is_warning:
+                warn(message, ReplicateWarning if topic == "failure" else DesignWarning)
+        chosen: tuple[str, ...] = self._chosen
+        if chose_d:
+            chosen += ("d",)
+        if vote["bandwidth_rule"] == "automatic":
+            chosen += ("bandwidth",)
+        return {
+            "n": n,
+            "level": vote["level"],
+            "kernel": vote["kernel"],
+            "chosen": chosen,
+            "dropped": self.layout.dropped.copy(),
+            "notes": messages,
+        }
+
+
+def _arrays(raw: _core._Estimates) -> dict[str, Any]:
+    failed = raw["failure"] != 0
+    return {
+        "beta": raw["beta"],
+        "se": raw["se"],
+        "ci": (raw["ci_low"], raw["ci_high"]),
+        "pvalue": raw["pvalue"],
+        "verdict": np.where(failed, "failed", np.array(_core.VERDICTS)[raw["verdict"]]),
+        "basis": np.array(_core.FAMILIES)[raw["family"]],
+        "d": raw["d"],
+        "orthonormalized": raw["orthonormalized"],
+        "bandwidth": raw["bandwidth"],
+        "voter_count": raw["voter_count"],
+    }
+
+
+def _failure_notes(raw: _core._Estimates) -> list[_core._Note]:
+    codes = raw["failure"]
+    notes = []
+    for code in sorted(set(codes[codes != 0].tolist())):
+        where = np.flatnonzero(codes == code)
+        message = (
+            f"{len(where)} of {len(codes)} replicates failed, first at position {where[0]}, and "
+            f"are marked in .failed: {_core.FAILURES[code]}"
+        )
+        notes.append(("failure", True, message))
+    return notes

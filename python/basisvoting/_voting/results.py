@@ -1,0 +1,219 @@
+"""What estimation returns, and how each result is reported."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.formats import Versioned, plain, stamp
+from .._base.options import choice
+from .._data.numbers import Floats
+from .._present import vote_plots
+from .._present.report import Report, effect_of, figures
+
+VERDICT_ADVICE = {
+    "clear": "A sharp bloc of votes beats every rival, and the estimate is right unless that whole "
+    "bloc shares one bias; check with bv.path that it holds as d changes.",
+    "diffuse": "The votes form no sharp bloc, so the estimate is the middle of a broad heap and "
+    "the interval is wide; report the interval, and try bv.path and another basis.",
+    "contested": "The data cannot rank rival blocs of votes, so the interval spans them; look at "
+    "fit.modes, and try a larger d, another basis or more covariates.",
+    "weak": "Too few independent functions support the exposure for a vote to mean much; try "
+    "another d or basis, or an ordinary spatial adjustment if the exposure has no spatial pattern.",
+}
+
+_BLOCS_SHOWN = 4
+
+
+@dataclass(frozen=True)
+class Bloc:
+    """A group of candidates that agree: where, how precisely, and how many of the voters."""
+
+    location: float
+    se: float
+    share: float
+    size: int
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _Result(Versioned):
+    #: Rows used.
+    n: int
+    level: float
+    kernel: str
+    #: Which of "basis", "d" and "bandwidth" were chosen automatically.
+    chosen: tuple[str, ...]
+    #: Positions of the rows left out for a missing value.
+    dropped: NDArray[np.intp]
+    #: What the library did or found, in sentences.
+    notes: tuple[str, ...]
+
+    def _describe(self) -> Report:
+        raise NotImplementedError
+
+    def summary(self) -> str:
+        """The result as text, to print."""
+        return self._describe().text()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every field, ready for `json.dumps`; NaN and infinities become None."""
+        return stamp(plain(self))
+
+    def _interval(self) -> str:
+        return f"{100 * self.level:g}% interval"
+
+    def _rows_used(self) -> str:
+        dropped = len(self.dropped)
+        return f"{self.n}, after {dropped} dropped for missing values" if dropped else str(self.n)
+
+    def _notes(self) -> list[str]:
+        return [f"Note: {note}" for note in self.notes]
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return self._describe().html()
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fit(_Result):
+    """An estimate, how far to trust it, and the vote behind it."""
+
+    beta: float
+    se: float
+    ci: tuple[float, float]
+    pvalue: float
+    #: "clear", "diffuse", "contested" or "weak".
+    verdict: str
+    #: The competing blocs, largest first.
+    modes: tuple[Bloc, ...]
+    #: The family that was used, or "matrix".
+    basis: str
+    d: int
+    orthonormalized: bool
+    #: The kernel's h; where each vote has its own, their median.
+    bandwidth: float
+    #: One per function; NaN where the exposure's coefficient is zero.
+    candidates: Floats
+    voters: NDArray[np.bool_]
+    voter_count: int
+    #: The vote's density is the voters' sum of vote_weights * K((t - candidates) / vote_widths).
+    vote_weights: Floats
+    vote_widths: Floats
+    #: The columns' names, if they had any.
+    outcome: str | None
+    exposure: str | None
+
+    def plot(self, kind: Literal["votes", "candidates"] = "votes", ax: Any = None) -> Any:
+        """Draw the vote's density, or each function's candidate; returns the Matplotlib axes."""
+        return getattr(vote_plots, choice(kind, "kind", ("votes", "candidates")))(self, ax=ax)
+
+    def _describe(self) -> Report:
+        def marked(name: str, value: str) -> tuple[str, str]:
+            return name, f"{value} (chosen automatically)" if name in self.chosen else value
+
+        beta, low, high = figures(self.se, self.beta, *self.ci)
+        rows = [
+            ("estimate", beta),
+            ("standard error", f"{self.se:.3g}"),
+            (self._interval(), f"{low} to {high}"),
+            ("p-value", f"{self.pvalue:.3g}" if self.pvalue >= 1e-16 else "below 1e-16"),
+            ("verdict", self.verdict),
+            ("rows", self._rows_used()),
+            marked("basis", self.basis + (", orthonormalised" if self.orthonormalized else "")),
+            marked("d", f"{self.d}, of which {self.voter_count} voted"),
+            marked("bandwidth", f"{self.bandwidth:.3g}, {self.kernel} kernel"),
+        ]
+        for rank, bloc in enumerate(self.modes[:_BLOCS_SHOWN], start=1):
+            (place,) = figures(bloc.se, bloc.location)
+            rows.append((f"bloc {rank}", f"at {place}, with {bloc.share:.0%} of the voters"))
+        advice = f"{self.verdict.capitalize()}: {VERDICT_ADVICE[self.verdict]}"
+        return Report(f"Basis voting: {effect_of(self)}", rows, [advice, *self._notes()])
+
+    def __repr__(self) -> str:
+        beta, low, high = figures(self.se, self.beta, *self.ci)
+        return (
+            f"Fit(beta={beta}, ci=({low}, {high}), verdict={self.verdict!r}, "
+            f"basis={self.basis!r}, d={self.d}, n={self.n})"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _Several(_Result):
+    beta: Floats
+    se: Floats
+    ci: tuple[Floats, Floats]
+    pvalue: Floats
+    verdict: NDArray[np.str_]
+    basis: NDArray[np.str_]
+    d: NDArray[np.int64]
+    orthonormalized: NDArray[np.bool_]
+    bandwidth: Floats
+    voter_count: NDArray[np.int64]
+
+    def __len__(self) -> int:
+        return len(self.beta)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Batch(_Several):
+    """Estimates for many replicates. The fields are those of `Fit`, with one entry for each."""
+
+    #: Replicates without an estimate: their numbers are NaN and their verdict is "failed".
+    failed: NDArray[np.bool_]
+
+    def _describe(self) -> Report:
+        rows = [("replicates", str(len(self))), ("rows", self._rows_used())]
+        estimates = self.beta[~self.failed]
+        if estimates.size:
+            low, median, high = figures(0, *np.quantile(estimates, [0.25, 0.5, 0.75]))
+            rows.append(("estimates", f"median {median}, quartiles {low} and {high}"))
+        verdicts, counts = np.unique(self.verdict, return_counts=True)
+        rows += [
+            (str(verdict), str(count)) for verdict, count in zip(verdicts, counts, strict=True)
+        ]
+        return Report("Basis voting on a batch", rows, self._notes())
+
+    def __repr__(self) -> str:
+        return f"Batch(replicates={len(self)}, failed={self.failed.sum()}, n={self.n})"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Path(_Several):
+    """Estimates as d grows. The fields are those of `Fit`, with one entry for each d."""
+
+    #: The d from which the estimates agree, or None if they do not settle.
+    settled_at: int | None
+    outcome: str | None
+    exposure: str | None
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the estimate and its interval against d; returns the Matplotlib axes."""
+        return vote_plots.path(self, ax=ax)
+
+    def _describe(self) -> Report:
+        rows = [("d", "estimate", self._interval(), "verdict", "voters", "basis")]
+        for i, d in enumerate(self.d):
+            beta, low, high = figures(self.se[i], self.beta[i], self.ci[0][i], self.ci[1][i])
+            vote = str(self.verdict[i]), str(self.voter_count[i]), str(self.basis[i])
+            rows.append((str(d), beta, f"{low} to {high}", *vote))
+        if self.settled_at is not None:
+            settling = f"The estimates agree from d = {self.settled_at} on."
+        elif self.verdict[-1] == "weak":
+            settling = (
+                f"The last vote is weak, so the path has not settled. {VERDICT_ADVICE['weak']}"
+            )
+        else:
+            settling = "The estimates do not settle; try more and larger d, or another basis."
+        return Report(
+            f"Basis voting: {effect_of(self)}",
+            rows,
+            [settling, f"Rows: {self._rows_used()}.", *self._notes()],
+        )
+
+    def __repr__(self) -> str:
+        return f"Path(d={self.d.tolist()}, settled_at={self.settled_at}, n={self.n})"
