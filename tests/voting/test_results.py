@@ -1,5 +1,6 @@
 """What results say, and how they are stored."""
 
+import inspect
 import json
 import pickle
 import warnings
@@ -66,11 +67,47 @@ def test_column_names_are_escaped_in_a_notebook():
 def test_to_dict_is_strict_json_with_a_version():
     fit, batch, path = results()
     stored = [json.loads(json.dumps(r.to_dict(), allow_nan=False)) for r in (fit, batch, path)]
-    assert [fields["format_version"] for fields in stored] == [1, 1, 1]
+    assert [fields["format_version"] for fields in stored] == [2, 2, 2]
     assert stored[0]["ci"] == list(fit.ci)
     assert stored[0]["modes"][0]["share"] == fit.modes[0].share
     assert stored[1]["beta"] == [batch.beta[0], None]
     assert stored[2]["settled_at"] == path.settled_at
+
+
+def test_to_dict_records_the_release_and_every_option():
+    data = {"y", "x", "coords", "data", "threads"}
+    defaults = {name: p.default for name, p in inspect.signature(bv.estimate).parameters.items()}
+    expected = {name: value for name, value in defaults.items() if name not in data}
+    expected.update(covariates=0, weights=False)
+    assert bv.estimate(Y, X, COORDS).to_dict()["options"] == expected
+    for result in (*results(), bv.baselines.ols(Y, X), bv.compare(Y, X, COORDS, methods="ols")):
+        assert result.to_dict()["library_version"] == bv.__version__
+
+
+@pytest.mark.parametrize(
+    ("given", "recorded"),
+    [
+        ({"intercept": False, "orthonormalize": True, "d": 40, "missing": "drop"}, {}),
+        ({"candidates": "projection", "kernel": "biweight", "bandwidth": 0.25, "level": 0.8}, {}),
+        ({"bandwidth": "silverman", "basis": "tprs", "geographic": True, "d": 30}, {}),
+        ({"covariates": np.sin(Y), "adjust": "residualize"}, {"covariates": 1}),
+        ({"weights": np.linspace(1, 2, 256), "orthonormalize": False}, {"weights": True}),
+        ({"basis": bv.basis.Cosine((-1, 20))}, {"basis": "cosine", "bounds": [[-1, 20]]}),
+        ({"basis": bv.basis.Matern(3)}, {"basis": "matern", "range": 3, "smoothness": 1.5}),
+        ({"basis": bases.fourier(COORDS, 50)}, {"basis": "matrix"}),
+    ],
+)
+def test_options_are_recorded_as_they_were_given(given, recorded):
+    stored = json.loads(json.dumps(bv.estimate(Y, X, COORDS, **given).to_dict()))
+    assert stored["options"].items() >= {**given, **recorded}.items()
+
+
+def test_a_design_records_its_own_options_beside_those_of_the_call():
+    design = bv.Design(COORDS, basis="cosine", d=60, missing="drop")
+    shared = {"basis": "cosine", "d": 60, "missing": "drop"}.items()
+    assert design.estimate_many([Y], X).options.items() >= shared
+    assert design.path(Y, X, [40, 20]).options["ds"] == [20, 40]
+    assert design.estimate(Y, X, missing="raise").options["missing"] == "raise"
 
 
 def test_results_pickle():
@@ -95,8 +132,8 @@ def test_designs_pickle_whatever_became_of_the_callers_arrays(basis):
 
 def test_a_later_format_is_refused():
     for stored in (bv.Design(COORDS, basis="cosine"), *results()):
-        state = {**stored.__getstate__(), "format_version": 2}
-        with pytest.raises(ValueError, match=r"format 2.*upgrade"):
+        state = {**stored.__getstate__(), "format_version": 3}
+        with pytest.raises(ValueError, match=r"format 3.*upgrade"):
             object.__new__(type(stored)).__setstate__(state)
 
 

@@ -8,22 +8,27 @@ from typing import Any
 
 import numpy as np
 
-FORMAT_VERSION = 1
+from .. import _core
+from .legacy import migrate
+
+FORMAT_VERSION = 2
+LIBRARY_VERSION: str = _core.config()["version"]
 
 
 def stamp(state: dict[str, Any]) -> dict[str, Any]:
     return {"format_version": FORMAT_VERSION, **state}
 
 
-def unstamp(state: dict[str, Any]) -> dict[str, Any]:
+def unstamp(state: dict[str, Any], kind: type) -> dict[str, Any]:
+    """The fields of a `kind`, as today's format has them."""
     fields = dict(state)
     version = fields.pop("format_version", None)
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise ValueError(
-            f"This object was saved in format {version}, and this release reads format "
+            f"This object was saved in format {version}, and this release reads formats 1 to "
             f"{FORMAT_VERSION}; upgrade basis-voting to load it."
         )
-    return fields
+    return migrate(fields, version, kind)
 
 
 def plain(value: Any) -> Any:
@@ -33,7 +38,9 @@ def plain(value: Any) -> Any:
     if isinstance(value, (list, tuple)):
         return [plain(item) for item in value]
     if dataclasses.is_dataclass(value):
-        return {name: plain(item) for name, item in vars(value).items()}
+        value = vars(value)
+    if isinstance(value, dict):
+        return {name: plain(item) for name, item in value.items()}
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -44,4 +51,4 @@ class Versioned:
         return stamp(vars(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(unstamp(state))
+        vars(self).update(unstamp(state, type(self)))

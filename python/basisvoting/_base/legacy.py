@@ -21,6 +21,24 @@ _MOVED = {
     "basisvoting._warnings": "basisvoting",
 }
 
+_VOTES = ("Fit", "Batch", "Path")
+
+# The format that added or changed a field, the classes that have it, its name, and its value in an
+# older object: a constant, or a function of that object's fields. Rows apply in order.
+_CHANGES: list[tuple[int, tuple[str, ...], str, Any]] = [
+    (2, (*_VOTES, "Comparison", "Estimate", "Study"), "library_version", "0.1.0"),
+    (2, _VOTES, "options", lambda old: {"kernel": old["kernel"], "level": old["level"]}),
+    (2, ("Scenario",), "_layout", lambda old: vars(old["_layout"])),
+]
+
+
+def migrate(fields: dict[str, Any], version: int, kind: type) -> dict[str, Any]:
+    ancestry = {ancestor.__name__ for ancestor in kind.__mro__}
+    for since, classes, name, value in _CHANGES:
+        if version < since and ancestry.intersection(classes):
+            fields = {**fields, name: value(fields) if callable(value) else value}
+    return fields
+
 
 def answer_to_old_names() -> None:
     for old, home in _MOVED.items():

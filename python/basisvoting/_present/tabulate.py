@@ -8,7 +8,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from .._base.extras import require
-from .._base.formats import Versioned, plain, stamp
+from .._base.formats import LIBRARY_VERSION, Versioned, plain, stamp
 from .report import Report
 
 
@@ -17,6 +17,8 @@ class Tabular(Versioned):
     #: Columns of equal length by name; pandas, Polars and Arrow all accept it as it is.
     table: dict[str, NDArray[Any]]
     level: float
+    #: The release that computed it.
+    library_version: str = LIBRARY_VERSION
 
     def summary(self) -> str:
         """The table as text, to print."""
@@ -28,8 +30,8 @@ class Tabular(Versioned):
 
     def to_dict(self) -> dict[str, Any]:
         """The table and its settings, ready for `json.dumps`; NaN and infinities become None."""
-        table = {name: plain(column) for name, column in self.table.items()}
-        return stamp({"table": table, "level": self.level})
+        fields = {"table": self.table, "level": self.level, "library_version": self.library_version}
+        return stamp(plain(fields))
 
     def _describe(self) -> Report:
         raise NotImplementedError

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
+from .._base.formats import LIBRARY_VERSION
 from ..simulate import Scenario
 from .plan import Plan
 
@@ -23,7 +23,7 @@ from .plan import Plan
 def identify(plan: Plan) -> dict[str, Any]:
     """In the types of JSON."""
     return {
-        "library version": _core.config()["version"],
+        "library version": LIBRARY_VERSION,
         "seed": plan.seed,
         "replicates": plan.replicates,
         "level": plan.level,

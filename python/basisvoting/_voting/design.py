@@ -79,7 +79,7 @@ class Design:
         vote = options.vote_settings(candidates, kernel, bandwidth, level)
         workers = self._workers(threads)
         factored, y, x, names = self._match(y, x, data, missing, workers)
-        return factored.estimate(y, x, names, vote, workers)
+        return factored.estimate(y, x, names, vote, missing or self._missing, workers)
 
     @lists_keywords
     def estimate_many(
@@ -124,7 +124,7 @@ class Design:
                 "X has missing or infinite values, which would fail every replicate; fill them, "
                 "or build the design without those rows."
             )
-        return self._factored.estimate_many(outcomes, exposures, vote, workers)
+        return self._factored.estimate_many(outcomes, exposures, vote, self._missing, workers)
 
     @lists_keywords
     def path(
@@ -146,7 +146,7 @@ class Design:
         vote = options.vote_settings(candidates, kernel, bandwidth, level)
         workers = self._workers(threads)
         factored, y, x, names = self._match(y, x, data, missing, workers)
-        return factored.path(y, x, sizes, names, vote, workers)
+        return factored.path(y, x, sizes, names, vote, missing or self._missing, workers)
 
     def _workers(self, threads: object) -> int:
         return self._threads if threads is None else options.count(threads, "threads")
@@ -187,7 +187,7 @@ class Design:
         )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        fields = unstamp(state)
+        fields = unstamp(state, Design)
         self._settings, self._missing = fields["settings"], fields["missing"]
         self._row_count, self._index = fields["row_count"], fields["index"]
         self._threads = fields["threads"]

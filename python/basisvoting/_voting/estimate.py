@@ -101,7 +101,7 @@ def estimate(
         intercept=intercept,
     )
     design = Factored(inputs, settings, workers)
-    return design.estimate(inputs.y, inputs.x, inputs.names, vote, workers)
+    return design.estimate(inputs.y, inputs.x, inputs.names, vote, missing, workers)
 
 
 @lists_keywords
@@ -149,4 +149,4 @@ def path(
         intercept=intercept,
     )
     design = Factored(inputs, settings, workers)
-    return design.path(inputs.y, inputs.x, sizes, inputs.names, vote, workers)
+    return design.path(inputs.y, inputs.x, sizes, inputs.names, vote, missing, workers)

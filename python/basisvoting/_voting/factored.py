@@ -12,6 +12,7 @@ from .._base.warnings import DesignWarning, ReplicateWarning, VerdictWarning, wa
 from .._data.families import fit_to_axes
 from .._data.inputs import Layout
 from .._data.numbers import Floats
+from .arguments import as_arguments
 from .results import VERDICT_ADVICE, Batch, Bloc, Fit, Path
 
 Settings = dict[str, Any]
@@ -41,6 +42,7 @@ class Factored:
                 "data=, or an (n, d) array as basis=."
             )
         self.layout = layout
+        self._settings = settings
         self._chosen = ("basis",) if family["family"] == "automatic" else ()
         self._chooses_d = family["d"] == 0 and layout.matrix is None
         self._core = _core.Design(
@@ -57,7 +59,9 @@ class Factored:
             threads=threads,
         )
 
-    def estimate(self, y: Floats, x: Floats, names: Names, vote: Settings, threads: int) -> Fit:
+    def estimate(
+        self, y: Floats, x: Floats, names: Names, vote: Settings, missing: str, threads: int
+    ) -> Fit:
         raw = self._core.estimate(y, x, _core.VoteOptions(**vote), threads)
         fit = Fit(
             beta=raw["beta"],
@@ -77,23 +81,32 @@ class Factored:
             vote_widths=raw["vote_widths"],
             outcome=names[0],
             exposure=names[1],
-            **self._shared_fields(raw["n"], raw["notes"], vote, self._chooses_d),
+            **self._shared_fields(raw["n"], raw["notes"], vote, missing, self._chooses_d),
         )
         if fit.verdict in ("contested", "weak"):
             warn(f"The vote is {fit.verdict}. {VERDICT_ADVICE[fit.verdict]}", VerdictWarning)
         return fit
 
-    def estimate_many(self, y: Floats, x: Floats, vote: Settings, threads: int) -> Batch:
+    def estimate_many(
+        self, y: Floats, x: Floats, vote: Settings, missing: str, threads: int
+    ) -> Batch:
         raw = self._core.estimate_many(y, x, _core.VoteOptions(**vote), threads)
         notes = raw["notes"] + _failure_notes(raw)
         return Batch(
             failed=raw["failure"] != 0,
             **_arrays(raw),
-            **self._shared_fields(y.shape[1], notes, vote, self._chooses_d),
+            **self._shared_fields(y.shape[1], notes, vote, missing, self._chooses_d),
         )
 
     def path(
-        self, y: Floats, x: Floats, ds: list[int], names: Names, vote: Settings, threads: int
+        self,
+        y: Floats,
+        x: Floats,
+        ds: list[int],
+        names: Names,
+        vote: Settings,
+        missing: str,
+        threads: int,
     ) -> Path:
         raw, settled_at = self._core.path(y, x, ds, _core.VoteOptions(**vote), threads)
         return Path(
@@ -101,11 +114,17 @@ class Factored:
             outcome=names[0],
             exposure=names[1],
             **_arrays(raw),
-            **self._shared_fields(len(y), raw["notes"], vote, not ds),
+            **self._shared_fields(len(y), raw["notes"], vote, missing, not ds, ds=ds or None),
         )
 
     def _shared_fields(
-        self, n: int, notes: list[_core._Note], vote: Settings, chose_d: bool
+        self,
+        n: int,
+        notes: list[_core._Note],
+        vote: Settings,
+        missing: str,
+        chose_d: bool,
+        **asked: Any,
     ) -> dict[str, Any]:
         """Also issues the notes that are warnings."""
         messages = self.layout.notes
@@ -125,6 +144,11 @@ class Factored:
             "chosen": chosen,
             "dropped": self.layout.dropped.copy(),
             "notes": messages,
+            "options": {
+                **as_arguments(self.layout, self._settings, vote),
+                "missing": missing,
+                **asked,
+            },
         }
 
 

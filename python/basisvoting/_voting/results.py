@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.formats import Versioned, plain, stamp
+from .._base.formats import LIBRARY_VERSION, Versioned, plain, stamp
 from .._base.options import choice
 from .._data.numbers import Floats
 from .._present import vote_plots
@@ -50,6 +50,10 @@ class _Result(Versioned):
     dropped: NDArray[np.intp]
     #: What the library did or found, in sentences.
     notes: tuple[str, ...]
+    #: The arguments that decided the result, as they were asked for.
+    options: dict[str, Any] = field(default_factory=dict)
+    #: The release that computed it.
+    library_version: str = LIBRARY_VERSION
 
     def _describe(self) -> Report:
         raise NotImplementedError

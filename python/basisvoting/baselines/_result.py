@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.checks import confidence_level
-from .._base.formats import Versioned, plain, stamp
+from .._base.formats import LIBRARY_VERSION, Versioned, plain, stamp
 from .._data.inputs import Inputs
 from .._data.numbers import Floats
 from .._present.report import Report, figures
@@ -35,6 +35,8 @@ class Estimate(Versioned):
     #: The columns' names, if they had any.
     outcome: str | None
     exposure: str | None
+    #: The release that computed it.
+    library_version: str = LIBRARY_VERSION
 
     def summary(self) -> str:
         """The result as text, to print."""
@@ -42,7 +44,7 @@ class Estimate(Versioned):
 
     def to_dict(self) -> dict[str, Any]:
         """Every field, ready for `json.dumps`."""
-        return stamp({**plain(self), "details": dict(self.details)})
+        return stamp(plain(self))
 
     def _describe(self) -> Report:
         beta, low, high = figures(self.se, self.beta, *self.ci)

@@ -144,7 +144,11 @@ class Scenario(Versioned, ABC):
             for name, value in vars(self).items()
             if not isinstance(getattr(type(self), name, None), cached_property)
         }
-        return stamp(state)
+        return stamp({**state, "_layout": vars(self._layout)})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self._layout = Layout(**vars(self)["_layout"])
 
     def __repr__(self) -> str:
         return f"Scenario({self.name!r}, n={self.n}, beta={self.beta:g})"
