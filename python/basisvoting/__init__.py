@@ -18,7 +18,7 @@ from ._voting.results import Batch, Bloc, Fit, Path
 
 if _typing.TYPE_CHECKING:
     from . import baselines, plot, simulate
-    from ._study import Comparison, Study, compare, study
+    from ._study import Comparison, Study, compare, load_study, study
 
 __version__: str = _core.config()["version"]
 
@@ -38,6 +38,7 @@ __all__ = [
     "basis",
     "compare",
     "estimate",
+    "load_study",
     "mode",
     "path",
     "plot",

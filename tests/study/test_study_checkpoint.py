@@ -37,9 +37,10 @@ def test_an_interrupted_study_resumes_without_repeating_work(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         run(checkpoint=tmp_path / "new", chunk_size=16)
     resumed = run(checkpoint=tmp_path / "new", workers=2)
-    assert calls == 90 + (100 - 50 - 32)
+    # Each call first recognises the function by 16 replicates of each scenario.
+    assert calls == 90 + 32 + (100 - 50 - 32)
     again = run(checkpoint=tmp_path / "new")
-    assert calls == 108
+    assert calls == 140 + 32
     expected = run()
     assert expected.failures
     assert resumed.to_dict() == again.to_dict() == expected.to_dict()
@@ -104,7 +105,7 @@ def test_the_checkpoint_of_another_study_is_refused_and_kept(tmp_path, change):
     [
         (lambda text: text[:-20], "damaged"),
         (lambda text: text.replace('"done": 20', '"done": 16'), "damaged"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 2'), "version 2"),
+        (lambda text: text.replace('"format_version": 2', '"format_version": 3'), "version 3"),
         (lambda text: "{}", "not the checkpoint"),
     ],
 )
@@ -114,6 +115,8 @@ def test_an_unreadable_checkpoint_is_refused(tmp_path, spoil, message):
     file.write_text(spoil(file.read_text()))
     with pytest.raises(ValueError, match=message):
         study(line(), "ols", 20, checkpoint=tmp_path)
+    with pytest.raises(ValueError, match=message):
+        bv.load_study(tmp_path)
     with pytest.raises(ValueError, match="is a file"):
         study(line(), "ols", 20, checkpoint=file)
 
@@ -122,3 +125,26 @@ def test_a_study_that_never_started_does_not_claim_the_folder(tmp_path):
     with pytest.raises(ValueError, match="d=99"):
         study(line(), ("spatial", {"d": 99}), 5, checkpoint=tmp_path)
     assert study(line(), "spatial", 5, checkpoint=tmp_path).table["replicates"].tolist() == [5]
+
+
+def test_load_study_shows_scenarios_that_have_not_begun(tmp_path):
+    def stops_at_the_second(sample):
+        if len(sample.y) == 32:
+            raise KeyboardInterrupt
+        return sample.y[0]
+
+    with pytest.raises(KeyboardInterrupt):
+        study([line(), bv.simulate.series(n=32)], stops_at_the_second, 20, checkpoint=tmp_path)
+    loaded = bv.load_study(str(tmp_path))
+    assert loaded.table["replicates"].tolist() == [20, 0]
+    assert loaded.table["bias"][0] == study(line(), stops_at_the_second, 20).table["bias"][0]
+    assert loaded.summary().startswith("0 to 20 replicates")
+    assert "unfinished: 20 of 40" in loaded.notes[0]
+
+
+def test_load_study_needs_a_checkpoint(tmp_path):
+    with pytest.raises(FileNotFoundError, match="folder: there is no"):
+        bv.load_study(tmp_path / "absent")
+    with pytest.raises(TypeError, match="folder must be"):
+        bv.load_study(None)
+    assert not any(tmp_path.iterdir())

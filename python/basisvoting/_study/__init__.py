@@ -5,10 +5,11 @@ folds those into running tallies in the order of the replicates.
 """
 
 from .._base.public import publish
+from .checkpoint import load_study
 from .comparison import Comparison, compare
 from .result import Study
 from .run import study
 
-__all__ = ["Comparison", "Study", "compare", "study"]
+__all__ = ["Comparison", "Study", "compare", "load_study", "study"]
 
-publish("basisvoting", Comparison, Study, compare, study)
+publish("basisvoting", Comparison, Study, compare, load_study, study)

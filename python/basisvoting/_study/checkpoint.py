@@ -1,127 +1,149 @@
-"""A study's progress on disk: one JSON file, replaced whole."""
+"""A study's progress on disk: one file, replaced whole."""
 
 from __future__ import annotations
 
-import json
-import math
+import itertools
 import os
+import re
 import time
 import uuid
-from dataclasses import asdict
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from .tally import Mean, Progress, Tally
+from .record import Record, Unreadable, decode, encode
+from .result import Study, summarize
+from .tally import Progress
 
-_FORMAT = "basisvoting-study"
-_VERSION = 1
 _FILE = "study.json"
 _LEAST_PAUSE = 1.0
 # Saving takes at most about this share of the time.
 _TIME_SHARE = 0.05
+# Seconds between attempts on a file that a reader holds, or on a disk that is briefly away.
+_RETRY_PAUSES = (0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
+
+Result = TypeVar("Result")
+
+
+def load_study(folder: str | os.PathLike[str]) -> Study:
+    """What a checkpoint of any release holds, finished or not. Nothing is run or written.
+
+    `folder` is the `checkpoint` of `bv.study`, or one file in it, such as "study-0.1.0.json".
+    """
+    path = _as_path(folder, "folder")
+    if not path.is_file():
+        path /= _FILE
+    record = _read(path, "folder", "pass the checkpoint of a study that this release can read")
+    if record is None:
+        raise FileNotFoundError(
+            f"folder: there is no {path}; pass the folder that bv.study got as its checkpoint."
+        )
+    progress, total = record.progress, record.total
+    if (done := progress.done) < total:
+        progress = progress.noting(f"The study is unfinished: {done} of {total} data sets.")
+    return summarize(progress, record.identity["seed"], record.identity["level"])
 
 
 class Checkpoint:
+    _CURE = "use another folder, or delete it to start again"
+
     def __init__(self, folder: Any, identity: dict[str, Any]) -> None:
-        if not isinstance(folder, (str, os.PathLike)):
-            raise TypeError(f"checkpoint must be the path of a folder, not {folder!r}.")
-        self._path = Path(folder) / _FILE
-        if self._path.parent.is_file():
+        self.path = _as_path(folder, "checkpoint") / _FILE
+        if self.path.parent.is_file():
             raise ValueError(f"checkpoint={str(folder)!r} is a file; pass the path of a folder.")
-        self._identity = identity
+        self.identity = identity
+        self._draft = self.path.with_name(f"{_FILE}.{uuid.uuid4().hex}.tmp")
         self._due = 0.0
 
-    def open(self, fresh: Progress) -> Progress:
-        """The saved progress, or else `fresh`, once it is known that the folder can be written."""
-        saved = self._load(fresh) if self._path.exists() else fresh
-        if saved.done == 0:
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            self.save(fresh)
-        return saved
+    def read(self) -> Record | None:
+        return _read(self.path, "checkpoint", self._CURE)
 
-    def _load(self, fresh: Progress) -> Progress:
-        try:
-            stored = json.loads(self._path.read_text(encoding="utf-8"))
-            problem = self._mismatch(stored)
-            if not problem and stored["done"] == 0:
-                return fresh
-            if not problem:
-                return _read_progress(stored, fresh, self._identity["replicates"])
-        except (ValueError, KeyError, TypeError, AttributeError):
-            problem = "is damaged"
-        raise ValueError(
-            f"checkpoint: {self._path} {problem}; use another folder, or delete it to start again."
+    def refusal(self, difference: str) -> ValueError:
+        return ValueError(
+            f"checkpoint: {self.path} belongs to another study, with different {difference}; "
+            f"{self._CURE}. bv.load_study reads what it holds."
         )
 
-    def _mismatch(self, stored: dict[str, Any]) -> str:
-        if stored.get("format") != _FORMAT:
-            return "is not the checkpoint of a study"
-        if stored["format_version"] != _VERSION:
-            return (
-                f"has format version {stored['format_version']}, and this release reads {_VERSION}"
-            )
-        if stored["done"] == 0:
-            # A study that never got going holds nothing to lose.
-            return ""
-        changed = [name for name, value in self._identity.items() if stored["study"][name] != value]
-        return (
-            f"belongs to another study, with different {' and '.join(changed)}" if changed else ""
-        )
+    def keep_copy(self, release: str) -> Path:
+        """Of the file as it is now, under a name that no other content has."""
+        content = _patiently(self.path.read_bytes)
+        stem = "study-" + re.sub(r"[^\w.]", "_", release)
+        for number in itertools.count(1):
+            copy = self.path.with_name(f"{stem}.json" if number == 1 else f"{stem}-{number}.json")
+            if _content(copy) in (None, content):
+                break
+        self._write(copy, content)
+        return copy
+
+    def start(self, progress: Progress) -> None:
+        """A folder that cannot be written is an error now, while no work is at stake."""
+        self._write(self.path, encode(self.identity, progress))
 
     def save_if_due(self, progress: Progress) -> None:
         if time.monotonic() >= self._due:
             self.save(progress)
 
     def save(self, progress: Progress) -> None:
+        """A failure does not stop the study, which would lose the work that is in memory."""
         began = time.monotonic()
-        stored = {
-            "format": _FORMAT,
-            "format_version": _VERSION,
-            "study": self._identity,
-            "done": progress.done,
-            "tallies": [[_stored_tally(tally) for tally in row] for row in progress.tallies],
-        }
-        draft = self._path.with_name(f"{_FILE}.{uuid.uuid4().hex}.tmp")
         try:
-            with draft.open("w", encoding="utf-8") as file:
-                file.write(json.dumps(stored, allow_nan=False))
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(self._path)
-        finally:
-            draft.unlink(missing_ok=True)
+            self._write(self.path, encode(self.identity, progress))
+        except OSError as error:
+            rescue = f" The progress is in {self._draft}: give that file its name."
+            message = f"checkpoint: {self.path} could not be saved ({error})."
+            # The package's own warnings are silenced while replicates run.
+            warnings.warn(message + rescue * os.path.exists(self._draft), RuntimeWarning, 2)
         self._due = began + max(_LEAST_PAUSE, (time.monotonic() - began) / _TIME_SHARE)
 
+    def _write(self, path: Path, content: bytes) -> None:
+        """If only the renaming fails, the complete draft stays."""
 
-def _stored_tally(tally: Tally) -> dict[str, Any]:
-    """JSON has no infinity or NaN, so those are stored as text."""
-    means = {
-        name: {key: n if math.isfinite(n) else repr(n) for key, n in asdict(mean).items()}
-        for name, mean in tally.means.items()
-    }
-    return {**vars(tally), "means": means}
+        def attempt() -> None:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                with self._draft.open("wb") as file:
+                    file.write(content)
+                    file.flush()
+                    os.fsync(file.fileno())
+            except BaseException:
+                with suppress(OSError):
+                    self._draft.unlink()
+                raise
+            self._draft.replace(path)
 
-
-def _read_tally(stored: dict[str, Any]) -> Tally:
-    def mean(sums: dict[str, Any]) -> Mean:
-        return Mean(int(sums["count"]), *(float(sums[k]) for k in ("origin", "total", "squares")))
-
-    return Tally(
-        {name: mean(stored["means"][name]) for name in Tally().means},
-        tuple(map(float, stored["errors"])),
-        {text: (int(count), int(first)) for text, (count, first) in stored["failures"].items()},
-        tuple(map(str, stored["notes"])),
-    )
+        _patiently(attempt)
 
 
-def _read_progress(stored: dict[str, Any], fresh: Progress, replicates: int) -> Progress:
-    done = int(stored["done"])
-    tallies = tuple(tuple(map(_read_tally, row)) for row in stored["tallies"])
-    counted = [[t.row()["replicates"] + t.row()["failed"] for t in row] for row in tallies]
-    expected = [
-        [min(max(done - index * replicates, 0), replicates)] * len(row)
-        for index, row in enumerate(fresh.tallies)
-    ]
-    if counted != expected:
-        raise ValueError("The tallies do not add up.")
-    return Progress(done, tallies)
+def _as_path(folder: Any, argument: str) -> Path:
+    if not isinstance(folder, (str, os.PathLike)):
+        raise TypeError(f"{argument} must be the path of a folder, not {folder!r}.")
+    # Absolute, in case a method changes the working directory.
+    return Path(folder).absolute()
+
+
+def _read(path: Path, argument: str, cure: str) -> Record | None:
+    content = _content(path)
+    try:
+        return None if content is None else decode(content)
+    except Unreadable as problem:
+        raise ValueError(f"{argument}: {path} {problem}; {cure}.") from None
+
+
+def _content(path: Path) -> bytes | None:
+    def attempt() -> bytes | None:
+        # Not Path.exists, which may take a passing error for absence.
+        with suppress(FileNotFoundError, NotADirectoryError):
+            return path.read_bytes()
+        return None
+
+    return _patiently(attempt)
+
+
+def _patiently(action: Callable[[], Result]) -> Result:
+    for pause in _RETRY_PAUSES:
+        with suppress(OSError):
+            return action()
+        time.sleep(pause)
+    return action()

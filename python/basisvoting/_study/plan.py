@@ -23,16 +23,27 @@ class Plan:
 
     @property
     def total(self) -> int:
-        """Data sets in all. They are numbered scenario by scenario."""
+        """Data sets in all."""
         return len(self.scenarios) * self.replicates
 
 
 @dataclass(frozen=True)
+class Stretch:
+    """Replicates `start` to `stop` of one scenario, for the methods that lack them."""
+
+    label: str
+    methods: list[Method]
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True)
 class Chunk:
-    """Replicates `start` to `stop` of one scenario, with all that a worker needs."""
+    """Replicates `start` to `stop` of one stretch, with all that a worker needs."""
 
     #: Tells apart the studies that share a worker.
     run_id: str
+    #: Of the stretch.
     index: int
     label: str
     scenario: Scenario

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from .._base.formats import LIBRARY_VERSION
 from .._data.numbers import Floats
 from .._present import table_plots
 from .._present.report import Report
 from .._present.tabulate import Tabular
-from .plan import Plan
 from .tally import Progress
 
 _MEASURES = ("bias", "rmse", "coverage", "width", "clear")
@@ -28,7 +28,7 @@ class Study(Tabular):
     errors: dict[tuple[str, str], Floats]
     #: A dict for each scenario, method and reason, with the count and the first replicate.
     failures: tuple[dict[str, Any], ...]
-    #: What the methods reported of their designs.
+    #: What became of the checkpoint, and what the methods reported of their designs.
     notes: tuple[str, ...]
 
     def plot(self, ax: Any = None) -> Any:
@@ -46,13 +46,16 @@ class Study(Tabular):
         for row in self._rows():
             cells = [_with_error(row[name], row[f"{name}_mcse"]) for name in _MEASURES]
             rows.append((row["scenario"], row["method"], *cells, str(row["failed"])))
-        replicates = self.table["replicates"][0] + self.table["failed"][0]
+        counts = self.table["replicates"] + self.table["failed"]
+        replicates = " to ".join(map(str, sorted({counts.min(), counts.max()})))
         title = (
             f"{replicates} replicates, seed {self.seed}, {100 * self.level:g}% intervals; "
             "Monte Carlo errors in brackets"
         )
         failures = [describe_failure(failure) for failure in self.failures]
         notes = [f"Note: {note}" for note in self.notes]
+        if self.library_version != LIBRARY_VERSION:
+            title += f"; computed by basis-voting {self.library_version}"
         return Report(title, rows, [*_first(failures, "failures"), *_first(notes, "notes")])
 
 
@@ -73,13 +76,9 @@ def _with_error(value: float, mcse: float) -> str:
     return f"{value:.3g}" if math.isnan(mcse) else f"{value:.3g} ({mcse:.2g})"
 
 
-def summarize(plan: Plan, progress: Progress) -> Study:
-    cells = {
-        (scenario, method.label): tally
-        for scenario, tallies in zip(plan.scenarios, progress.tallies, strict=True)
-        for method, tally in zip(plan.methods, tallies, strict=True)
-    }
-    rows, failures, notes = [], [], []
+def summarize(progress: Progress, seed: int, level: float) -> Study:
+    cells = progress.tallies
+    rows, failures, notes = [], [], list(progress.notes)
     for (scenario, method), tally in cells.items():
         labels = {"scenario": scenario, "method": method}
         rows.append({**labels, **tally.row()})
@@ -88,8 +87,9 @@ def summarize(plan: Plan, progress: Progress) -> Study:
         notes += [f"{method} on {scenario!r}: {note}" for note in tally.notes]
     return Study(
         table={name: np.array([row[name] for row in rows]) for name in rows[0]},
-        level=plan.level,
-        seed=plan.seed,
+        level=level,
+        library_version=progress.library_version,
+        seed=seed,
         errors={key: np.array(tally.errors) for key, tally in cells.items()},
         failures=tuple(failures),
         notes=tuple(notes),

@@ -12,15 +12,16 @@ from .._base.checks import confidence_level, natural
 from .._base.extras import require
 from .._base.keywords import lists_keywords
 from .._base.options import count, flag, optional_count
-from .._base.warnings import ReplicateWarning, warn
+from .._base.warnings import BasisVotingWarning, ReplicateWarning, warn
 from .checkpoint import Checkpoint
 from .confine import confined
 from .identity import identify
 from .methods import read_methods
-from .plan import Plan, read_scenarios
+from .plan import Plan, Stretch, read_scenarios
 from .result import Study, describe_failure, summarize
-from .schedule import answered
-from .tally import Progress, Tally
+from .resume import resume
+from .schedule import Answered, answered
+from .tally import Progress
 from .worker import set_up_on
 
 # From this many replicates on, factoring each scenario an extra time costs little.
@@ -60,7 +61,8 @@ def study(
     chunk_size
         Replicates per task, rounded up to a multiple of 16. None aims at half a second per task.
     checkpoint
-        A folder where progress is saved, and from which the same call resumes.
+        A folder where progress is saved, and from which the same call resumes, also after an
+        upgrade. `bv.load_study` reads it.
     progress
         Whether to show a progress bar.
     """
@@ -81,27 +83,42 @@ def study(
             "for a Dask client, pass client.get_executor()."
         )
 
-    state = Progress(0, ((Tally(),) * len(plan.methods),) * len(plan.scenarios))
+    def chunks(stretches: list[Stretch]) -> closing[Answered]:
+        return closing(answered(plan, stretches, executor, workers, chunk_size))
+
+    def from_nothing(stretches: list[Stretch]) -> Progress:
+        found = Progress.empty(plan)
+        with chunks(stretches) as running:
+            for chunk, answers in running:
+                found = found.plus(chunk, answers)
+        return found
+
+    state, saved = Progress.empty(plan), None
+    if checkpoint is not None:
+        with confined():
+            saved = Checkpoint(checkpoint, identify(plan))
+            state, notice = resume(saved, plan, from_nothing)
+        if notice:
+            warn(notice, BasisVotingWarning)
+
     with confined(), ExitStack() as cleanup:
-        if plan.replicates >= _LONG_STUDY:
+        stretches = state.remaining(plan)
+        if stretches and plan.replicates >= _LONG_STUDY:
             _try_setting_up(plan)
-        saved = None if checkpoint is None else Checkpoint(checkpoint, identify(plan))
-        if saved is not None:
-            state = saved.open(state)
+        if stretches and saved is not None:
+            saved.start(state)
+            cleanup.callback(lambda: saved.save(state))
         bar = bars and cleanup.enter_context(
             bars.tqdm(total=plan.total, initial=state.done, unit="replicate")
         )
-        if saved is not None and state.done < plan.total:
-            cleanup.callback(lambda: saved.save(state))
-        chunks = answered(plan, state.done, executor, workers, chunk_size)
-        for chunk, answers in cleanup.enter_context(closing(chunks)):
-            state = state.plus(chunk.index, answers, chunk.start, chunk.scenario.beta)
+        for chunk, answers in cleanup.enter_context(chunks(stretches)):
+            state = state.plus(chunk, answers)
             if saved is not None:
                 saved.save_if_due(state)
             if bar is not None:
                 bar.update(chunk.stop - chunk.start)
 
-    result = summarize(plan, state)
+    result = summarize(state, plan.seed, plan.level)
     if result.failures:
         warn(
             f"{result.table['failed'].sum()} estimates failed and are left out of the measures; "

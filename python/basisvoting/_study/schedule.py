@@ -10,7 +10,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from itertools import islice
 
 from ..simulate._scenario import BLOCK
-from .plan import Chunk, Plan
+from .plan import Chunk, Plan, Stretch
 from .worker import Answers, forget, run_chunk
 
 _TARGET_SECONDS = 0.5
@@ -24,21 +24,23 @@ Answered = Generator[tuple[Chunk, list[Answers]], None, None]
 class _Cutter:
     """Without a given size, chunks grow to last about half a second. No result depends on it."""
 
-    def __init__(self, plan: Plan, done: int, size: int | None, workers: int) -> None:
+    def __init__(
+        self, plan: Plan, stretches: list[Stretch], size: int | None, workers: int
+    ) -> None:
         self.run_id = uuid.uuid4().hex
-        self._plan, self._done, self._size = plan, done, size
+        self._plan, self._stretches, self._size = plan, stretches, size
         self._fair_share = plan.total // (BLOCK * workers * _CHUNKS_PER_WORKER)
         self._blocks: dict[int, int] = {}
 
     def __iter__(self) -> Iterator[Chunk]:
         plan = self._plan
-        for index, (label, scenario) in enumerate(plan.scenarios.items()):
-            start = max(self._done - index * plan.replicates, 0)
-            while start < plan.replicates:
+        for index, stretch in enumerate(self._stretches):
+            label, start = stretch.label, stretch.start
+            settings = plan.scenarios[label], stretch.methods, plan.seed, plan.level
+            while start < stretch.stop:
                 blocks = -(-self._size // BLOCK) if self._size else self._blocks.get(index, 1)
-                stop = min(start + blocks * BLOCK, plan.replicates)
-                settings = plan.methods, plan.seed, plan.level
-                yield Chunk(self.run_id, index, label, scenario, *settings, start, stop)
+                stop = min(start + blocks * BLOCK, stretch.stop)
+                yield Chunk(self.run_id, index, label, *settings, start, stop)
                 start = stop
 
     def took(self, chunk: Chunk, seconds: float) -> None:
@@ -47,11 +49,15 @@ class _Cutter:
 
 
 def answered(
-    plan: Plan, done: int, executor: Executor | None, workers: int | None, size: int | None
+    plan: Plan,
+    stretches: list[Stretch],
+    executor: Executor | None,
+    workers: int | None,
+    size: int | None,
 ) -> Answered:
-    """Every chunk after the first `done` data sets. Closing it cancels what is still to run."""
+    """Every chunk of the stretches. Closing it cancels what is still to run."""
     workers = workers or (1 if executor is None else _ASSUMED_WORKERS)
-    cutter = _Cutter(plan, done, size, workers)
+    cutter = _Cutter(plan, stretches, size, workers)
     try:
         if executor is not None:
             yield from _through(executor, cutter, workers, None)

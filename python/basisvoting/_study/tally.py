@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from .._base.formats import LIBRARY_VERSION
 from .._data.numbers import Floats
+from ..simulate._scenario import BLOCK
+from .plan import Chunk, Plan, Stretch
 from .worker import Answers
 
 ERRORS_KEPT = 2000
@@ -71,6 +75,16 @@ class Tally:
     #: For each reason: how many replicates failed, and the first of them.
     failures: dict[str, tuple[int, int]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    #: The first block of `Answers.values`, by which a resumed study knows the method.
+    opening: Floats = field(default_factory=lambda: np.empty((4, 0)))
+
+    @property
+    def failed(self) -> int:
+        return sum(count for count, _ in self.failures.values())
+
+    @property
+    def count(self) -> int:
+        return self.means["error"].count + self.failed
 
     def plus(self, answers: Answers, start: int, truth: float) -> Tally:
         beta, low, high, clear = answers.values
@@ -87,14 +101,15 @@ class Tally:
             failures[message] = count + 1, first
         sample = error[np.isfinite(error)][: ERRORS_KEPT - len(self.errors)]
         notes = tuple(dict.fromkeys([*self.notes, *answers.notes]))[:_MESSAGES_KEPT]
-        return Tally(means, self.errors + tuple(sample.tolist()), failures, notes)
+        opening = self.opening if start else answers.values[:, :BLOCK].copy()
+        return Tally(means, self.errors + tuple(sample.tolist()), failures, notes, opening)
 
     def row(self) -> dict[str, Any]:
         error, squared, covered, width, clear = (self.means[name] for name in _MEASURES)
         rmse = math.sqrt(max(squared.value, 0.0))
         return {
             "replicates": error.count,
-            "failed": sum(count for count, _ in self.failures.values()),
+            "failed": self.failed,
             "bias": error.value,
             "bias_mcse": error.mcse,
             "rmse": rmse,
@@ -111,14 +126,41 @@ class Tally:
 
 @dataclass(frozen=True)
 class Progress:
-    """The tallies after the first `done` data sets. It is replaced whole, never half updated."""
+    """A study's tallies so far. It is replaced whole, never half updated."""
 
-    done: int
-    #: By scenario, then method.
-    tallies: tuple[tuple[Tally, ...], ...]
+    #: By the labels of scenario and method.
+    tallies: dict[tuple[str, str], Tally]
+    notes: tuple[str, ...] = ()
+    library_version: str = LIBRARY_VERSION
 
-    def plus(self, index: int, answers: list[Answers], start: int, truth: float) -> Progress:
-        tallies = list(self.tallies)
-        pairs = zip(tallies[index], answers, strict=True)
-        tallies[index] = tuple(tally.plus(found, start, truth) for tally, found in pairs)
-        return Progress(self.done + answers[0].values.shape[1], tuple(tallies))
+    @staticmethod
+    def empty(plan: Plan) -> Progress:
+        return Progress({(s, m.label): Tally() for s in plan.scenarios for m in plan.methods})
+
+    @property
+    def done(self) -> int:
+        """How many data sets every method has seen."""
+        least: dict[str, int] = {}
+        for (scenario, _), tally in self.tallies.items():
+            least[scenario] = min(tally.count, least.get(scenario, tally.count))
+        return sum(least.values())
+
+    def remaining(self, plan: Plan) -> list[Stretch]:
+        """Methods that are behind catch up first, and then all go on together."""
+        stretches = []
+        for label in plan.scenarios:
+            counts = {m.label: self.tallies[label, m.label].count for m in plan.methods}
+            for start, stop in pairwise(sorted({*counts.values(), plan.replicates})):
+                behind = [method for method in plan.methods if counts[method.label] <= start]
+                stretches.append(Stretch(label, behind, start, stop))
+        return stretches
+
+    def plus(self, chunk: Chunk, answers: list[Answers]) -> Progress:
+        tallies = dict(self.tallies)
+        for method, found in zip(chunk.methods, answers, strict=True):
+            cell = chunk.label, method.label
+            tallies[cell] = tallies[cell].plus(found, chunk.start, chunk.scenario.beta)
+        return replace(self, tallies=tallies)
+
+    def noting(self, note: str) -> Progress:
+        return replace(self, notes=(*self.notes, note))
