@@ -16,6 +16,16 @@ basisvoting_add_test(test_c_interface test_c_interface.c $<$<NOT:$<BOOL:${MSVC}>
 basisvoting_add_test(test_core test_core.cpp)
 basisvoting_add_test(test_host test_host.cpp $<$<BOOL:${uses_openmp}>:OpenMP::OpenMP_CXX>)
 
+# A program that knows only a release's header, on today's library.
+file(GLOB releases CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/tests/data/released/*")
+foreach(folder IN LISTS releases)
+  cmake_path(GET folder FILENAME release)
+  set(headers "${CMAKE_CURRENT_BINARY_DIR}/released/${release}")
+  configure_file("${folder}/export.h" "${headers}/basisvoting/export.h" COPYONLY)
+  basisvoting_add_test(test_header_${release} test_released_header.c $<$<NOT:$<BOOL:${MSVC}>>:m>)
+  target_include_directories(test_header_${release} BEFORE PRIVATE "${folder}" "${headers}")
+endforeach()
+
 # A caller with its own Eigen, other alignment and, where this machine has them, other instructions.
 basisvoting_add_test(test_own_eigen test_own_eigen.cpp Eigen3::Eigen)
 target_compile_definitions(test_own_eigen PRIVATE EIGEN_MAX_ALIGN_BYTES=128 EIGEN_DEFAULT_TO_ROW_MAJOR)

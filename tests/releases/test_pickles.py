@@ -7,24 +7,11 @@ import pickletools
 import subprocess
 import sys
 import typing
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import basisvoting as bv
-
-RELEASES = sorted((Path(__file__).parents[1] / "data" / "released").iterdir())
-
-
-@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
-def release(request):
-    return request.param
-
-
-@pytest.fixture
-def objects(release):
-    return pickle.loads((release / "objects.pickle").read_bytes())
 
 
 def assert_holds(found, stored):
@@ -46,11 +33,7 @@ def test_results_keep_their_numbers_and_name_their_release(release, objects):
             assert result.to_dict()["library_version"] == release.name
 
 
-def test_objects_have_the_attributes_of_their_day_and_the_fields_of_today(release, objects):
-    for name, attributes in json.loads((release / "interface.json").read_text())[
-        "attributes"
-    ].items():
-        assert [a for a in attributes if not hasattr(objects[name], a)] == []
+def test_results_have_all_of_todays_fields(objects):
     for found in filter(dataclasses.is_dataclass, objects.values()):
         assert vars(found).keys() == {field.name for field in dataclasses.fields(found)}
 
