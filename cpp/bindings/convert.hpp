@@ -5,9 +5,12 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <chrono>
+#include <exception>
 #include <initializer_list>
 #include <optional>
 #include <string>
+#include <thread>
 
 #include "basisvoting/basisvoting.hpp"
 
@@ -56,25 +59,49 @@ inline Kernel parse_kernel(const std::string& name) {
   return parse<Kernel>(name, {"gaussian", "epanechnikov", "triangular", "biweight"});
 }
 
+/// The only thread that sees signals. It is kept here because Python code, if called to find it,
+/// could give up the GIL where take_gil does not guard its return.
+inline unsigned long main_thread = 0;
+
+/// Python ends a daemon thread that asks for the GIL at exit, by unwinding its stack. That would
+/// abort the process or free objects without the GIL, so the thread sleeps until the end instead.
+inline void take_gil(PyThreadState* state) {
+  struct SleepIfUnwound {
+    bool returned = false;
+    ~SleepIfUnwound() {
+      while (!returned) std::this_thread::sleep_for(std::chrono::hours(1));
+    }
+  } guard;
+  PyEval_RestoreThread(state);
+  guard.returned = true;
+}
+
 /// Runs call(execution) without the GIL, letting Python's signal handlers stop it.
 template <class Call>
 auto run_released(int threads, Call call) {
   Execution execution;
   execution.threads = threads;
-  // Only the main thread sees signals, and another that took the GIL at exit would be killed.
-  const auto main_thread = py::module_::import("threading").attr("main_thread")().attr("ident");
-  if (main_thread.cast<unsigned long>() == PyThread_get_thread_ident()) {
+  if (main_thread == PyThread_get_thread_ident()) {
     execution.interrupted = [] {
       const py::gil_scoped_acquire acquire;
       return PyErr_CheckSignals() != 0;
     };
   }
+  std::optional<decltype(call(execution))> result;
+  std::exception_ptr error;
+  PyThreadState* state = PyEval_SaveThread();
   try {
-    const py::gil_scoped_release release;
-    return call(execution);
+    result.emplace(call(execution));
+  } catch (...) {
+    error = std::current_exception();
+  }
+  take_gil(state);
+  try {
+    if (error) std::rethrow_exception(error);
   } catch (const Interrupted&) {
     throw py::error_already_set();
   }
+  return std::move(*result);
 }
 
 }  // namespace basisvoting::bindings

@@ -1,5 +1,9 @@
 #include "convert.hpp"
 
+#ifndef _WIN32
+#include <pthread.h>
+#endif
+
 namespace basisvoting::bindings {
 namespace {
 
@@ -19,7 +23,16 @@ py::dict config_dict() {
                   "openmp"_a = now.openmp, "threads"_a = now.threads);
 }
 
+void follow_main_thread() {
+  const py::object thread = py::module_::import("threading").attr("main_thread")();
+  main_thread = thread.attr("ident").cast<unsigned long>();
+#ifndef _WIN32
+  pthread_atfork(nullptr, nullptr, [] { main_thread = PyThread_get_thread_ident(); });
+#endif
+}
+
 void register_all(py::module_& module) {
+  follow_main_thread();
   py::register_local_exception_translator([](std::exception_ptr error) {
     try {
       if (error) std::rethrow_exception(error);

@@ -26,6 +26,10 @@ foreach(folder IN LISTS releases)
   target_include_directories(test_header_${release} BEFORE PRIVATE "${folder}" "${headers}")
 endforeach()
 
+# The library does not export this, so the test compiles it.
+basisvoting_add_test(test_cgroup "test_cgroup.cpp;${PROJECT_SOURCE_DIR}/cpp/src/base/cgroup.cpp")
+target_include_directories(test_cgroup PRIVATE "${PROJECT_SOURCE_DIR}/cpp/src")
+
 # A caller with its own Eigen, other alignment and, where this machine has them, other instructions.
 basisvoting_add_test(test_own_eigen test_own_eigen.cpp Eigen3::Eigen)
 target_compile_definitions(test_own_eigen PRIVATE EIGEN_MAX_ALIGN_BYTES=128 EIGEN_DEFAULT_TO_ROW_MAJOR)

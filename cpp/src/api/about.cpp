@@ -14,8 +14,13 @@ Config config() {
   Config result;
   result.version = BASISVOTING_VERSION;
   result.instruction_set = use_avx2() ? "avx2" : "baseline";
+#ifdef EIGEN_PATCH_VERSION  // From Eigen 5, whose "world" stays at 3.
+  result.eigen_version =
+      text(EIGEN_MAJOR_VERSION, ".", EIGEN_MINOR_VERSION, ".", EIGEN_PATCH_VERSION);
+#else
   result.eigen_version =
       text(EIGEN_WORLD_VERSION, ".", EIGEN_MAJOR_VERSION, ".", EIGEN_MINOR_VERSION);
+#endif
   result.compiler = BASISVOTING_COMPILER;
 #ifdef _OPENMP
   result.openmp = true;

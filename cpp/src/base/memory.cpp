@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cstdio>
-#include <fstream>
 
+#include "base/cgroup.hpp"
 #include "basisvoting/errors.hpp"
 
 #ifdef _WIN32
@@ -30,12 +30,7 @@ double usable_bytes() {
   if (getrlimit(RLIMIT_AS, &address_space) == 0) {
     bytes = std::min(bytes, static_cast<double>(address_space.rlim_cur));
   }
-  for (const char* container_limit :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    double limit = 0;
-    if (std::ifstream(container_limit) >> limit && limit > 0) bytes = std::min(bytes, limit);
-  }
-  return bytes;
+  return std::min(bytes, cgroup_memory_limit());
 #endif
 }
 

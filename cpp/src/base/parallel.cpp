@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <exception>
+#include <fstream>
+#include <sstream>
 
 #include "basisvoting/errors.hpp"
 
@@ -28,6 +30,31 @@ std::atomic<bool> forked{false};
 #ifndef _WIN32
 [[maybe_unused]] const int fork_handler = pthread_atfork(nullptr, nullptr, [] { forked = true; });
 #endif
+
+/// Whether Linux marks this process as forked, with no new program started since.
+bool marked_as_fork() {
+  constexpr unsigned long kForkedWithoutExec = 0x40;
+  std::string status, skipped;
+  std::getline(std::ifstream("/proc/self/stat"), status, '\0');
+  std::istringstream after_name(status.substr(status.rfind(')') + 1));
+  for (int field = 0; field < 6; ++field) after_name >> skipped;
+  unsigned long flags = 0;
+  return after_name >> flags && (flags & kForkedWithoutExec);
+}
+
+/// Runs `member` once on each thread of a team.
+void run_team(int threads, const std::function<void()>& member) {
+  const auto start = [&] {
+#pragma omp parallel num_threads(threads)
+    member();
+  };
+  // A fork from before this library was loaded may have left such a pool too, of another
+  // library's making. A nested team starts threads of its own, and never touches the pool.
+  static const bool pool_in_doubt = marked_as_fork();
+  if (!pool_in_doubt) return start();
+#pragma omp parallel num_threads(1)
+  start();
+}
 #endif
 
 int usable_threads([[maybe_unused]] int requested) {
@@ -35,7 +62,8 @@ int usable_threads([[maybe_unused]] int requested) {
   if (forked || omp_in_parallel()) return 1;
   // A team that the system cannot start aborts the process.
   const int most = std::max(8, 2 * omp_get_num_procs());
-  return std::min(requested > 0 ? requested : omp_get_max_threads(), most);
+  const int wanted = requested > 0 ? requested : omp_get_max_threads();
+  return std::min({wanted, most, omp_get_thread_limit()});
 #else
   return 1;
 #endif
@@ -86,8 +114,7 @@ void parallel_for(Index tasks, const std::function<void(Index, int)>& body) {
   std::atomic<Index> next{0};
   std::atomic<bool> failed{false};
   std::exception_ptr error;
-#pragma omp parallel num_threads(threads)
-  {
+  run_team(threads, [&] {
     const int worker = omp_get_thread_num();
     const ThreadState before = current;
     current = {scope, worker == 0, true};
@@ -100,7 +127,7 @@ void parallel_for(Index tasks, const std::function<void(Index, int)>& body) {
       if (!failed.exchange(true)) error = std::current_exception();
     }
     current = before;
-  }
+  });
   if (error) std::rethrow_exception(error);
 #endif
 }
