@@ -12,12 +12,23 @@ from ._base.public import publish as _publish
 from ._data import adjacency as _adjacency
 from ._data import families as _families
 from ._data import inputs as _inputs
+from ._data.areas import GraphBasis
 from ._data.families import Cosine, Fourier, Matern
 from ._data.numbers import Floats as _Floats
 
-__all__ = ["Cosine", "Fourier", "Matern", "cosine", "fourier", "graph", "matern", "tprs"]
+__all__ = [
+    "Cosine",
+    "Fourier",
+    "GraphBasis",
+    "Matern",
+    "cosine",
+    "fourier",
+    "graph",
+    "matern",
+    "tprs",
+]
 
-_publish(__name__, Cosine, Fourier, Matern)
+_publish(__name__, Cosine, Fourier, GraphBasis, Matern)
 
 
 def fourier(
@@ -64,26 +75,38 @@ def matern(
     return _evaluate(coords, d, Matern(range, smoothness), geographic, threads)
 
 
-def graph(adjacency: _typing.Any, d: int, *, threads: int | None = None) -> _Floats:
+def graph(
+    adjacency: _typing.Any, d: int, *, order: _typing.Any = None, threads: int | None = None
+) -> _Floats:
     """The smoothest eigenvectors of the graph Laplacian, for areas without coordinates.
 
-    `adjacency` is a dense or SciPy sparse matrix A, or a libpysal W or Graph, in the order of the
-    data's rows. The graph is (A + A') / 2 without its diagonal, and may have islands.
+    `adjacency` is a dense or SciPy sparse matrix A, or a libpysal W or Graph. The graph is
+    (A + A') / 2 without its diagonal, and may have islands. Where the areas have ids, the result
+    is a `GraphBasis`, which a fit matches to the table's index or column of ids. Or list the ids
+    as `order`, for a plain array with its rows in that order.
     """
-    return _core.graph_basis(
-        *_adjacency.read_links(adjacency),
-        _options.count(d, "d"),
-        _options.optional_count(threads, "threads"),
+    links, areas = _adjacency.read_links(adjacency), _adjacency.read_areas(adjacency)
+    rows = None if order is None else _adjacency.rows_in(order, areas)
+    functions = _core.graph_basis(
+        *links, _options.count(d, "d"), _options.optional_count(threads, "threads")
     )
+    if rows is not None:
+        return functions[rows]
+    return functions if areas is None else GraphBasis(functions, areas)
 
 
 def _evaluate(
     coords: _typing.Any, d: int, family: object, geographic: bool, threads: int | None
 ) -> _Floats:
     size = _options.count(d, "d")
-    points, geographic = _inputs.read_locations(coords, geographic)
+    return _at_points(*_inputs.read_locations(coords, geographic), size, family, threads)
+
+
+def _at_points(
+    points: _Floats, geographic: bool, d: int, family: object, threads: int | None
+) -> _Floats:
     keywords = _families.fit_to_axes(_families.split_basis(family)[0], points.shape[1])
-    options = _core.BasisOptions(d=size, geographic=geographic, **keywords)
+    options = _core.BasisOptions(d=d, geographic=geographic, **keywords)
     return _core.evaluate_basis(points, options, _options.optional_count(threads, "threads"))
 
 

@@ -3,13 +3,24 @@
 from __future__ import annotations
 
 import math
+import re
+import unicodedata
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .numbers import Floats, as_array, is_categorical, is_missing
+from .numbers import TEXT_CURE, Floats, as_array, is_categorical, is_missing
 from .tables import Column
+
+# With a decimal comma or grouped thousands, and perhaps an exponent.
+_DIGITS = r"(\d+|\d{1,3}([,. ']\d{2,3})*[,. ']\d{3}|(?=[.,]\d))([.,]\d+)?(e[-+]?\d+)?"
+# Every currency sign has become $ by now. Accountants bracket what is negative.
+_CURRENCY = r"([a-z]{0,2}\$|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|rs\.?|kr\.?)"
+_NUMBER = re.compile(rf"[-+(' ]*{_CURRENCY}?[-+( ]*{_DIGITS} ?(%|‰|{_CURRENCY})?[-) ]*")
+_QUANTITY = re.compile(rf"[-+<>]? ?{_DIGITS} ?(?P<unit>(°|[^\W\d])\S*)")
+# Doses such as "5 mg" are fair categories, while they are few.
+_MOST_DOSES = 12
 
 
 def split_mixed(column: Column) -> list[Column]:
@@ -28,12 +39,12 @@ def category_codes(column: Column) -> Floats | None:
     array = as_array(column.values, column.label)
     if array.ndim != 1 or not (declared or _holds_text(array)):
         return None
-    labels = [None if is_missing(item) else str(item) for item in array.tolist()]
+    labels = [None if is_missing(item) else _text(item) for item in array.tolist()]
     levels = sorted({label for label in labels if label is not None})
-    if not declared and _are_measurements(levels, len(labels)):
+    if not declared and (example := _measurement(levels, len(labels))):
         raise TypeError(
-            f"{column.label} holds numbers stored as text, such as {levels[0]!r}; convert them "
-            "with pandas.to_numeric or .astype(float), or give the column a categorical type."
+            f"{column.label} holds numbers stored as text, such as {example!r}. {TEXT_CURE} If "
+            "they are categories, give the column a categorical type."
         )
     if len(levels) > max(len(labels) / 2, 2):
         raise ValueError(
@@ -56,15 +67,34 @@ def _holds_text(array: NDArray[Any]) -> bool:
     return array.dtype.kind in "UST"
 
 
-def _are_measurements(levels: list[str], rows: int) -> bool:
-    """A few whole numbers are class codes; fractions, or a new number on most rows, are not."""
-    parsed = []
+def _text(item: object) -> str:
+    return item.decode("latin-1") if isinstance(item, bytes) else str(item)
+
+
+def _measurement(levels: list[str], rows: int) -> str | None:
+    """One of the levels, if most are measurements. A few bare whole numbers are class codes."""
+    whole, decorated = [], []
+    by_unit: dict[str, list[str]] = {}
     for level in levels:
-        try:
-            parsed.append(float(level))
-        except ValueError:
-            continue
-    parsed = [number for number in parsed if math.isfinite(number)]
-    if 2 * len(parsed) <= len(levels):
-        return False
-    return 2 * len(parsed) > rows or not all(number.is_integer() for number in parsed)
+        text = _plain(level)
+        if re.fullmatch(r"[-+]?\d+(\.0*)?", text):
+            whole.append(level)
+        elif _NUMBER.fullmatch(text):
+            decorated.append(level)
+        elif quantity := _QUANTITY.fullmatch(text):
+            by_unit.setdefault(quantity["unit"], []).append(level)
+    for quantities in by_unit.values():
+        if len(quantities) > max(_MOST_DOSES, len(levels) / 2):
+            return quantities[0]
+    if 2 * (len(whole) + len(decorated)) <= len(levels):
+        return None
+    return decorated[0] if decorated else whole[0] if 2 * len(whole) > rows else None
+
+
+def _plain(level: str) -> str:
+    """In lower case, with one kind each of space, minus, apostrophe and currency sign."""
+    text = unicodedata.normalize("NFKC", level).strip().lower()
+    text = text.replace("\N{MINUS SIGN}", "-").replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
+    if not text.isascii():
+        text = "".join("$" if unicodedata.category(sign) == "Sc" else sign for sign in text)
+    return " ".join(text.split())

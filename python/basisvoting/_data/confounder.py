@@ -6,15 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .inputs import Inputs, read_layout, read_pair
-from .numbers import Floats, as_vector
+from .inputs import Inputs, read_layout, read_pair, read_vector
+from .numbers import Floats
 from .rows import Rows
-from .tables import one_column
-
-
-def read_vector(values: Any, argument: str, data: Any, rows: Rows) -> Floats:
-    column = one_column(values, argument, data)
-    return rows.add(column, as_vector(column.values, column.label))
 
 
 def prepare_with_confounder(
@@ -28,9 +22,10 @@ def prepare_with_confounder(
     weights: Any,
     geographic: bool,
     missing: str,
+    rows: Rows | None = None,
 ) -> tuple[Inputs, Floats | None]:
     """As `prepare`; a row is also dropped when it lacks `u`, which may be None."""
-    rows = Rows()
+    rows = rows or Rows()
     y, x, names = read_pair(y, x, data, rows)
     u = None if u is None else read_vector(u, "u", data, rows)
     layout = read_layout(rows, coords, None, covariates, weights, data, geographic, missing, True)

@@ -2,50 +2,51 @@
 
 from __future__ import annotations
 
-import datetime
-import math
-import sys
+import re
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from . import times
 from .numbers import Floats, as_array, as_matrix, is_missing
-from .tables import Column, columns, library, row_index
+from .rasters import grid_of_coordinates
+from .rows import Rows
+from .shapes import centroids
+from .tables import Column, columns, library
+
+_LATITUDE = re.compile(r"lat(itude)?(?![a-z])|(?<![a-z])(y|north(ing)?)(?![a-z])")
+_LONGITUDE = re.compile(r"(lon(g(itude)?)?|lng)(?![a-z])|(?<![a-z])(x|east(ing)?)(?![a-z])")
 
 
 def has_geometry(table: object) -> bool:
-    return getattr(table, "active_geometry_name", None) is not None
+    return hasattr(type(table), "set_geometry") and hasattr(table, "geometry")
 
 
-def read_coordinates(coords: Any, data: Any, geographic: bool) -> tuple[list[Column], bool]:
-    """The columns of `coords`, and whether they are longitude and latitude."""
+def read_coordinates(
+    coords: Any, data: Any, geographic: bool, rows: Rows
+) -> tuple[list[Floats], bool]:
+    """Blocks of columns, and whether they are longitude and latitude."""
     if has_geometry(coords):
         coords = coords.geometry
     found = columns(coords, "coords", data)
     for column in found:
-        crs = getattr(column.values, "crs", None)
+        crs = _crs(column)
         if crs is not None and geographic and not crs.is_geographic:
             raise ValueError(
                 f"geographic=True, but the CRS of coords ({crs.name}) is projected; "
                 "leave geographic out, or convert with .to_crs(4326)."
             )
         geographic = geographic or (crs is not None and crs.is_geographic)
-    return found, geographic
-
-
-def as_positions(column: Column, geographic: bool) -> Floats:
-    """An (n, k) array; dates become days since the earliest, and shapes their centroids."""
-    array = as_array(_without_calendar(column.values), column.label)
-    if array.dtype.kind == "O" and array.ndim == 1:
-        first = next((item for item in array if not is_missing(item)), None)
-        if type(first).__module__.startswith("shapely"):
-            return _centroids(array, getattr(column.values, "crs", None), geographic)
-        if isinstance(first, (datetime.date, datetime.timedelta)):
-            array = _as_times(array, first, column.label)
-    if array.dtype.kind in "mM":
-        array = _days(array)
-    return as_matrix(array, column.label)
+    if geographic and len(found) > 1 and [*map(_direction, found[:2])] == ["north", "east"]:
+        found[:2] = found[1], found[0]
+        rows.notes += (
+            f"By their names, {found[0].name!r} was read as longitude and {found[1].name!r} as "
+            "latitude.",
+        )
+    if rows.count < 0:
+        rows.grid = grid_of_coordinates(found, data)
+    if rows.grid is not None:
+        found = rows.grid.spread_axes(found)
+    flat = map(rows.flatten, found)
+    return [rows.add(column, _positions(column, geographic, rows)) for column in flat], geographic
 
 
 def check_coordinates(coords: Floats, geographic: bool) -> None:
@@ -69,63 +70,28 @@ def check_coordinates(coords: Floats, geographic: bool) -> None:
         )
 
 
-def _without_calendar(values: Any) -> Any:
-    """pandas periods and zoned times as plain timestamps; anything else as it is."""
-    if library(values) != "pandas":
-        return values
-    times = values.array if row_index(values) is not None else values
-    if hasattr(times, "to_timestamp"):
-        return times.to_timestamp()
-    return times.tz_convert(None) if getattr(times, "tz", None) is not None else values
+def _crs(column: Column) -> Any:
+    # xarray answers to .crs with any attribute or variable of that name.
+    return getattr(column.values, "crs", None) if hasattr(type(column.values), "crs") else None
 
 
-def _as_times(array: NDArray[Any], first: object, label: str) -> NDArray[Any]:
-    def naive(item: Any) -> Any:
-        if getattr(item, "tzinfo", None) is None:
-            return item
-        return item.astimezone(datetime.timezone.utc).replace(tzinfo=None)
-
-    kind = datetime.date if isinstance(first, datetime.date) else datetime.timedelta
-    if not all(isinstance(item, kind) or is_missing(item) for item in array):
-        raise TypeError(f"{label} mixes times with other values; convert them all to one type.")
-    items = [None if is_missing(item) else naive(item) for item in array]
-    return np.array(items, dtype="datetime64[us]" if kind is datetime.date else "timedelta64[us]")
+def _direction(column: Column) -> str | None:
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.name or "").lower()
+    north, east = _LATITUDE.search(words), _LONGITUDE.search(words)
+    if north and east:  # As in "lat_x" and "lon_y", from a merge.
+        north, east = re.search("lat", words), re.search("lon|lng", words)
+    return None if bool(north) == bool(east) else "north" if north else "east"
 
 
-def _days(times: NDArray[Any]) -> Floats:
-    known = times[~np.isnat(times)]
-    if known.size == 0:
-        return np.full(times.shape, np.nan)
-    elapsed = times - known.min()
-    if np.datetime_data(times.dtype)[0] in ("Y", "M"):
-        # Months of average length keep a monthly series evenly spaced.
-        elapsed = elapsed.astype("timedelta64[s]")
-    days: Floats = elapsed / np.timedelta64(1, "D")
-    return days
-
-
-def _centroids(shapes: NDArray[Any], crs: Any, geographic: bool) -> Floats:
-    shapely: Any = sys.modules["shapely"]  # Loaded, since the caller holds its objects.
-
-    shapes = shapes.copy()
-    shapes[~shapely.is_geometry(shapes)] = None
-    if geographic:
-        if crs is not None:
-            degrees = math.degrees(crs.axis_info[0].unit_conversion_factor)
-            if not math.isclose(degrees, 1):
-                shapes = shapely.transform(shapes, lambda points: points * degrees)
-        _join_across_antimeridian(shapes, shapely)
-    # The bounds of a point are the point, and NaN for a missing or empty one.
-    centroids: Floats = shapely.bounds(shapely.centroid(shapes))[:, :2].copy()
-    return centroids
-
-
-def _join_across_antimeridian(shapes: NDArray[Any], shapely: Any) -> None:
-    """A shape cut at 180 degrees would otherwise have its centroid on the far side of the globe."""
-    west, _, east, _ = shapely.bounds(shapes).T
-    for row in np.flatnonzero(east - west > 180):
-        joined = shapely.transform(
-            shapes[row], lambda points: np.column_stack([points[:, 0] % 360, points[:, 1]])
-        )
-        if joined.bounds[2] - joined.bounds[0] < 180:
-            shapes[row] = joined
+def _positions(column: Column, geographic: bool, rows: Rows) -> Floats:
+    """An (n, k) array; dates become days since the earliest, and shapes their centroids."""
+    array = as_array(times.plain_times(column.values), column.label)
+    if array.dtype.kind == "O" and array.ndim == 1:
+        first = next((item for item in array if not is_missing(item)), None)
+        if library(first) == "shapely":
+            return centroids(array, _crs(column), geographic, column.label, rows)
+        if times.is_time(first):
+            array = times.days_from_objects(array, column.label)
+    if array.dtype.kind in "mM" and array.ndim:
+        array = times.days(array, column.label)
+    return as_matrix(array, column.label)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,10 +11,13 @@ from numpy.typing import NDArray
 
 from .._base.options import choice, flag
 from .categories import category_codes, indicators, split_mixed
-from .coordinates import as_positions, check_coordinates, has_geometry, read_coordinates
+from .coordinates import check_coordinates, has_geometry, read_coordinates
+from .labels import row_labels
 from .numbers import Floats, as_matrix, as_vector
+from .rasters import grid_of_fields
 from .rows import Rows
-from .tables import columns, one_column, row_index
+from .screening import column_labels, screen
+from .tables import Column, columns, library, one_column
 
 _NO_ROWS = np.empty(0, dtype=np.intp)
 _NO_ROWS.flags.writeable = False
@@ -84,14 +88,24 @@ def prepare(
 
 
 def read_pair(
-    y: Any, x: Any, data: Any, rows: Rows
+    y: Any, x: Any, data: Any, rows: Rows, arguments: tuple[str, str] = ("y", "x")
 ) -> tuple[Floats, Floats, tuple[str | None, str | None]]:
-    outcome, exposure = one_column(y, "y", data), one_column(x, "x", data)
-    return (
-        rows.add(outcome, as_vector(outcome.values, outcome.label)),
-        rows.add(exposure, as_vector(exposure.values, exposure.label)),
-        (outcome.name, exposure.name),
-    )
+    """The first two fields of a call, which decide whether it is on a raster."""
+    first, second = one_column(y, arguments[0], data), one_column(x, arguments[1], data)
+    if rows.grid is None:
+        rows.grid = grid_of_fields([first.values, second.values])
+    return _add_vector(first, rows), _add_vector(second, rows), (first.name, second.name)
+
+
+def read_vector(values: Any, argument: str, data: Any, rows: Rows) -> Floats:
+    return _add_vector(one_column(values, argument, data), rows)
+
+
+def _add_vector(column: Column, rows: Rows) -> Floats:
+    if rows.coordinates is None and library(column.values) == "xarray":
+        rows.coordinates = getattr(column.values, "coords", None)
+    column = rows.flatten(column)
+    return rows.add(column, as_vector(column.values, column.label))
 
 
 def read_layout(
@@ -108,43 +122,63 @@ def read_layout(
     """Also leaves out the rows that earlier additions to `rows` lack."""
     choice(missing, "missing", ("raise", "drop"))
     layout = Layout(None, None, None, None, flag(geographic, "geographic"))
-    if matrix is not None:
-        found = columns(matrix, "basis", data)
-        blocks = [rows.add(column, as_matrix(column.values, column.label)) for column in found]
-        layout.matrix = _side_by_side(blocks, "basis")
-    elif coords is not None or has_geometry(data):
-        layout.coords, layout.geographic = _read_points(
-            data if coords is None else coords, data, layout.geographic, rows
-        )
+    if matrix is None:
+        if coords is None and has_geometry(data):
+            coords = data
+        elif coords is None and rows.grid is not None:
+            coords = rows.grid.positions(layout.geographic)
+        if coords is not None:
+            table = rows.coordinates if data is None else data
+            blocks, layout.geographic = read_coordinates(coords, table, layout.geographic, rows)
+            layout.coords = _side_by_side(blocks, "coords")
     if weights is not None:
         layout.weights = _read_weights(weights, data, rows)
     terms = [] if covariates is None else _read_covariates(covariates, data, rows)
+    if matrix is not None:
+        layout.matrix = _read_basis(matrix, data, rows)
+    rows.reconcile()
 
     keep = rows.complete(missing)
     if keep is not None:
         layout = layout.subset(keep)
         terms = [(label, values[keep]) for label, values in terms]
+    layout.covariates, labels, notes = _expand(terms, intercept)
+    screen(rows, layout.dropped, layout.weights, layout.covariates, labels)
     if layout.coords is not None:
         check_coordinates(layout.coords, layout.geographic)
-    layout.covariates, layout.notes = _expand(terms, intercept)
+    layout.notes = rows.notes + notes
     return layout
+
+
+def _read_basis(matrix: Any, data: Any, rows: Rows) -> Floats:
+    """Read last, so that a graph basis can be matched to the labels of all else."""
+    found = map(rows.flatten, columns(rows.in_order(matrix, data), "basis", data))
+    blocks = [rows.add(column, as_matrix(column.values, column.label)) for column in found]
+    return _side_by_side(blocks, "basis")
+
+
+def match_basis(options: Mapping[str, Any], data: Any, rows: Rows) -> Mapping[str, Any]:
+    """A method's options, with a basis that carries labels checked against the rows."""
+    basis = options.get("basis")
+    if getattr(basis, "shape", ())[:1] != (rows.count,):
+        return options
+    rows.expect("basis", rows.count, row_labels(basis))
+    rows.reconcile()
+    return {**options, "basis": rows.in_order(basis, data)}
 
 
 def read_locations(coords: Any, geographic: bool) -> tuple[Floats, bool]:
     """Coordinates on their own, of which none may be missing."""
     rows = Rows()
-    points, geographic = _read_points(coords, None, flag(geographic, "geographic"), rows)
-    if np.isnan(points.min()):
+    blocks, geographic = read_coordinates(coords, None, flag(geographic, "geographic"), rows)
+    points = _side_by_side(blocks, "coords")
+    rows.reconcile()
+    if points.size and np.isnan(points.min()):
         lacking = np.isnan(points).any(axis=1).sum()
         raise ValueError(f"coords is missing in {lacking} of {rows.count} rows; leave them out.")
+    screen(rows, _NO_ROWS, None, None)
     check_coordinates(points, geographic)
     return points, geographic
-
-
-def _read_points(coords: Any, data: Any, geographic: bool, rows: Rows) -> tuple[Floats, bool]:
-    found, geographic = read_coordinates(coords, data, geographic)
-    blocks = [rows.add(column, as_positions(column, geographic)) for column in found]
-    return _side_by_side(blocks, "coords"), geographic
 
 
 def _side_by_side(blocks: list[Any], argument: str) -> Floats:
@@ -156,11 +190,12 @@ def _side_by_side(blocks: list[Any], argument: str) -> Floats:
 
 def _read_weights(weights: Any, data: Any, rows: Rows) -> Floats:
     column = one_column(weights, "weights", data)
-    values = rows.add(column, as_vector(column.values, column.label))
+    values = _add_vector(column, rows)
     if negative := np.count_nonzero(values < 0):
         raise ValueError(
             f"{column.label} is negative in {negative} of {len(values)} rows; weights must be "
-            "zero or positive, in proportion to each row's precision."
+            "zero or positive, in proportion to each row's precision. Replace a code for no data "
+            f"with NaN; the lowest value is {np.nanmin(values):g}."
         )
     return values
 
@@ -168,28 +203,31 @@ def _read_weights(weights: Any, data: Any, rows: Rows) -> Floats:
 def _read_covariates(covariates: Any, data: Any, rows: Rows) -> list[tuple[str, Floats]]:
     """Labelled blocks: a matrix of numbers, or a vector of category codes."""
     terms = []
-    for given in columns(covariates, "covariates", data):
+    for given in map(rows.flatten, columns(covariates, "covariates", data)):
         for column in split_mixed(given):
             codes = category_codes(column)
             values = as_matrix(column.values, column.label) if codes is None else codes
-            rows.expect(column.label, len(values), row_index(given.values))
+            rows.expect(column.label, len(values), row_labels(given.values))
             terms.append((column.label, rows.add(column, values)))
     return terms
 
 
 def _expand(
     terms: list[tuple[str, Floats]], intercept: bool
-) -> tuple[Floats | None, tuple[str, ...]]:
+) -> tuple[Floats | None, list[str], tuple[str, ...]]:
+    """The matrix of covariates, what to call each of its columns, and notes."""
     blocks: list[Any] = []
-    notes = []
+    labels, notes = [], []
     spans_constant = intercept
     for label, values in terms:
         if values.ndim == 2:
             blocks.append(values)
+            labels += column_labels(label, values)
             continue
         levels = indicators(values)
         blocks.append(levels[:, 1:] if spans_constant else levels)
+        labels += [label] * blocks[-1].shape[1]
         notes.append(f"{label} was read as {levels.shape[1]} categories.")
         spans_constant = True
     blocks = [block for block in blocks if block.shape[1]]
-    return (_side_by_side(blocks, "covariates") if blocks else None), tuple(notes)
+    return (_side_by_side(blocks, "covariates") if blocks else None), labels, tuple(notes)

@@ -14,6 +14,11 @@ from .tables import library
 
 Floats = NDArray[np.float64]
 
+TEXT_CURE = (
+    "Read the file with decimal= and thousands= set, as in pandas.read_csv, or strip signs and "
+    "spaces with .str.replace and call pandas.to_numeric."
+)
+
 
 def as_array(values: Any, label: str) -> NDArray[Any]:
     """A NumPy array of any type, in which a missing value is NaN, NaT or None."""
@@ -25,8 +30,10 @@ def as_array(values: Any, label: str) -> NDArray[Any]:
     if source == "pandas" and hasattr(values, "dtype") and not isinstance(values.dtype, np.dtype):
         if values.dtype.kind in "fiub":
             values = values.to_numpy(dtype=np.float64, na_value=np.nan)
-    elif source == "pyarrow" and is_categorical(values):
-        values = values.cast(values.type.value_type)
+        elif hasattr(values.dtype, "pyarrow_dtype") and is_categorical(values):
+            values = _from_arrow(getattr(values, "array", values).__arrow_array__())
+    elif source == "pyarrow":
+        values = _from_arrow(values)
     elif hasattr(values, "toarray"):
         values = values.toarray()
     try:
@@ -90,7 +97,7 @@ def all_finite(array: Floats) -> bool:
 
 def is_categorical(values: Any) -> bool:
     """Whether a column's own type says that it holds categories."""
-    kind = getattr(values, "dtype", None) if library(values) != "pyarrow" else values.type
+    kind = getattr(values, "type" if library(values) == "pyarrow" else "dtype", None)
     if kind is None or isinstance(kind, np.dtype):
         return False
     return str(kind).lower().startswith(("categor", "enum", "dictionary"))
@@ -101,6 +108,19 @@ def is_missing(item: object) -> bool:
         return True
     pandas = sys.modules.get("pandas")
     return pandas is not None and (item is pandas.NA or item is pandas.NaT)
+
+
+def _from_arrow(values: Any) -> Any:
+    if hasattr(values, "column_names") and values.num_columns:
+        return np.column_stack([_from_arrow(column) for column in values.columns])
+    if not is_categorical(values):
+        return values
+    # Arrow cannot decode every kind of dictionary, such as the string views of Polars.
+    decoded = [np.empty(0, dtype=object)]
+    for chunk in getattr(values, "chunks", [values]):
+        levels = np.array([*chunk.dictionary.to_pylist(), None], dtype=object)
+        decoded.append(levels[np.asarray(chunk.indices.cast("int64").fill_null(-1))])
+    return np.concatenate(decoded)
 
 
 def _unmask(masked: Any) -> NDArray[Any]:
@@ -132,8 +152,8 @@ def _number(item: Any, label: str) -> float:
 def _not_a_number(item: object, label: str) -> TypeError:
     if isinstance(item, (str, bytes)):
         return TypeError(
-            f"{label} holds text, such as {str(item)!r}; convert it to numbers first, with "
-            "pandas.to_numeric or .astype(float) (or to dates, with pandas.to_datetime)."
+            f"{label} holds text, such as {str(item)!r}; convert it to numbers first. "
+            f"{TEXT_CURE} Dates need pandas.to_datetime."
         )
     if isinstance(item, (complex, np.complexfloating)):
         return TypeError(f"{label} holds complex numbers; pass their real part or their modulus.")

@@ -1,4 +1,4 @@
-"""Agreement between the rows of the arguments: lengths, pandas indexes and missing values."""
+"""Agreement between the rows of the arguments: lengths, labels and missing values."""
 
 from __future__ import annotations
 
@@ -7,20 +7,63 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.warnings import DesignWarning, warn
+from .areas import CURE, Areas, areas_of, match_areas
+from .labels import Labels, agreement, levels, row_labels, same_index
 from .numbers import Floats, all_finite
+from .rasters import Grid
 from .tables import Column, row_index
+
+_DESIGN = "the design"
 
 
 class Rows:
-    """Collects the columns of one call and checks each against the first."""
+    """Collects the columns of one call and checks each against those before it."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, screens: bool = True) -> None:
+        #: Whether to look for doubtful values.
+        self.screens = screens
         self.count = -1
+        #: Shared by the pandas inputs.
         self.index: Any = None
-        self._first = self._indexed = ""
+        #: Of the other inputs.
+        self.labels: Labels = {}
+        self.grid: Grid | None = None
+        #: Of the first xarray, where `coords` finds its names if there is no `data`.
+        self.coordinates: Any = None
+        #: Of a design's graph basis, in the design's order.
+        self.areas: Areas | None = None
+        self.columns: list[tuple[Column, Floats]] = []
+        self.notes: tuple[str, ...] = ()
+        self._first = self._indexed = self._labelled = _DESIGN
         self._gaps: dict[str, NDArray[np.bool_]] = {}
 
+    def describe(self) -> dict[str, Any]:
+        """What a design stores, to check later inputs against."""
+        grid = None if self.grid is None else vars(self.grid)
+        labels = {"coordinates": self.labels, "grid": grid, "areas": self.areas}
+        return {"row_count": self.count, "index": self.index, "labels": labels}
+
+    @classmethod
+    def like(cls, description: dict[str, Any], *, screens: bool = True) -> Rows:
+        rows, labels = cls(screens=screens), description["labels"]
+        rows.count, rows.index = description["row_count"], description["index"]
+        rows.labels, rows.areas = labels.get("coordinates", {}), labels.get("areas")
+        rows.grid = Grid(**labels["grid"]) if labels.get("grid") else None
+        return rows
+
+    def doubt(self, message: str) -> None:
+        self.notes += (message,)
+        warn(message, DesignWarning)
+
+    def flatten(self, column: Column) -> Column:
+        if self.grid is None:
+            return column
+        self.grid = self.grid.learn(column.values)
+        return self.grid.flatten(column)
+
     def expect(self, label: str, count: int, index: Any) -> None:
+        """`index` is a pandas index, `Labels` or None."""
         if self.count < 0:
             if count == 0:
                 raise ValueError(f"{label} is empty; pass one value per observation.")
@@ -30,11 +73,14 @@ class Rows:
                 f"{label} has {count} rows but {self._first} has {self.count}; "
                 "pass the same length, one row per observation."
             )
-        if index is None:
-            return
-        if self.index is None:
+        if isinstance(index, dict):
+            self._compare(self._labelled, self.labels, label, index)
+            if not self.labels:
+                self._labelled = label
+            self.labels = index | self.labels
+        elif self.index is None:
             self.index, self._indexed = index, label
-        elif not self.index.equals(index):
+        elif not (index is None or index is self.index or same_index(self.index, index)):
             raise ValueError(
                 f"The pandas indexes of {self._indexed} and {label} disagree. Align them with "
                 ".reindex or .loc, or pass .to_numpy() to match rows by position."
@@ -43,7 +89,8 @@ class Rows:
     def add(self, column: Column, array: Floats) -> Floats:
         """Check `array`, the converted `column`, and return it."""
         label = column.label
-        self.expect(label, len(array), row_index(column.values))
+        self.expect(label, len(array), row_labels(column.values))
+        self.columns.append((column, array))
         if not all_finite(array):
             table = array.reshape(len(array), -1)
             infinite = np.flatnonzero(np.isinf(table).any(axis=1))
@@ -56,6 +103,38 @@ class Rows:
             gaps = np.asarray(np.isnan(table).any(axis=1))
             self._gaps[label] = gaps | self._gaps.get(label, False)
         return array
+
+    def in_order(self, basis: Any, data: Any) -> Any:
+        """A graph basis with its areas in the order of the rows; any other as it is."""
+        areas = areas_of(basis)
+        if areas is None or self.count not in (-1, len(basis)):
+            return basis
+        if self.count < 0 and data is None:
+            self.areas = areas  # A design that has seen no data yet.
+            return np.asarray(basis)
+        order = self._match(areas, data)
+        if order is None:
+            return np.asarray(basis)
+        self.notes += ("The rows of basis were put in the data's order, by their ids.",)
+        return np.asarray(basis)[order]
+
+    def reconcile(self) -> None:
+        """Check labels of different kinds against each other, once all columns are in."""
+        if self.labels or (self.grid is not None and self.index is not None):
+            indexed = {} if self.index is None else levels(self.index)
+            cells = {} if self.grid is None else self.grid.labels()
+            self._compare(self._indexed, indexed, self._labelled, self.labels)
+            self._compare(self._indexed, indexed, "the rasters", cells)
+            self._compare(self._labelled, self.labels, "the rasters", cells)
+
+    def check_areas(self, data: Any) -> None:
+        """A design cannot move its rows, so later inputs must follow its graph basis."""
+        settled = data is None and self.index is not None and self._indexed == _DESIGN
+        if self.areas is not None and not settled and self._match(self.areas, data) is not None:
+            raise ValueError(
+                "The ids of the design's basis are in another order than these rows. Give the "
+                "table to bv.Design as data=, or sort it by the basis's .ids."
+            )
 
     def complete(self, missing: str) -> NDArray[np.bool_] | None:
         """The rows to keep, or None when no value is missing."""
@@ -74,3 +153,27 @@ class Rows:
                 f"those rows ({self.count - keep.sum()} of {self.count})."
             )
         return keep
+
+    def _match(self, areas: Areas, data: Any) -> NDArray[np.intp] | None:
+        index = row_index(data) if self.index is None else self.index
+        labels = [*self.labels.values(), *({} if index is None else levels(index)).values()]
+        order, doubt = match_areas(areas, labels, data)
+        if doubt:
+            self.doubt(f"{doubt}, so rows were matched by position. {CURE}")
+        else:
+            ids = areas["ids"] if order is None else areas["ids"][order]
+            self.areas = Areas(ids=ids, sorted=False)
+        return order
+
+    def _compare(self, first: str, known: Labels, second: str, given: Labels) -> None:
+        found = agreement(known, given)
+        if found == "clash":
+            raise ValueError(
+                f"The labels of {first} and {second} disagree. Align them, as with .reindex or "
+                "xarray.align before stacking, or pass .to_numpy() to match by position."
+            )
+        if found == "unknown":
+            self.doubt(
+                f"{first} and {second} are labelled by the same numbers in different orders, and "
+                "were matched by position. Align them, or pass .to_numpy() if that is right."
+            )

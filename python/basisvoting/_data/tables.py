@@ -1,16 +1,20 @@
-"""Finding an argument's columns in arrays, lists and pandas, Polars or Arrow tables.
+"""Finding an argument's columns in arrays, lists, tables and xarray datasets.
 
-The table libraries are recognised by their objects and never imported.
+Other libraries are recognised by their objects and never imported.
 """
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
+from operator import length_hint
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.options import alternatives
+
+_LIBRARIES = ("pandas", "polars", "pyarrow", "xarray", "shapely", "cftime")
 
 
 class Column(NamedTuple):
@@ -27,12 +31,14 @@ class Column(NamedTuple):
 
 
 def library(value: object) -> str:
-    """The table library, if any, that defines the class of `value` or one of its bases."""
-    for cls in type(value).__mro__:
-        package = cls.__module__.partition(".")[0]
-        if package in ("pandas", "polars", "pyarrow"):
-            return package
-    return ""
+    """The known library, if any, that defines the class of `value` or one of its bases."""
+    return _library_of(type(value))  # type: ignore[arg-type]
+
+
+@functools.lru_cache(maxsize=256)
+def _library_of(kind: type) -> str:
+    packages = (cls.__module__.partition(".")[0] for cls in kind.__mro__)
+    return next((package for package in packages if package in _LIBRARIES), "")
 
 
 def row_index(value: Any) -> Any:
@@ -45,7 +51,8 @@ def column_names(table: Any) -> list[Any] | None:
     if isinstance(table, np.ndarray):
         return list(table.dtype.names) if table.dtype.names else None
     if isinstance(table, Mapping):
-        return list(table)
+        # A Dataset of coordinates alone has no variables.
+        return list(table) or list(getattr(table, "coords", ()))
     for attribute in ("column_names", "columns"):
         if hasattr(type(table), attribute):
             if hasattr(type(table), "collect") or hasattr(type(table), "compute"):
@@ -56,10 +63,12 @@ def column_names(table: Any) -> list[Any] | None:
 
 def columns(value: Any, argument: str, data: Any = None) -> list[Column]:
     """Resolve column names against `data`, and split a table or a list of columns."""
-    if type(value) is np.ndarray and value.dtype.kind in "fiub":
+    if type(value) is np.ndarray and value.dtype.kind in ("fiub" if data is None else "fb"):
         return [Column(argument, None, value)]
-    if isinstance(value, str):
-        return [Column(argument, value, _look_up(value, argument, data))]
+    if _is_name(value, data):
+        return [Column(argument, str(value), _look_up(value, argument, data))]
+    if library(value) == "pandas" and getattr(value, "nlevels", 1) > 1 and argument == "coords":
+        value = value.to_frame()
     names = column_names(value)
     if names is not None:
         if library(value) == "pandas":
@@ -80,27 +89,54 @@ def one_column(value: Any, argument: str, data: Any = None) -> Column:
     return found[0]
 
 
+def _is_name(value: Any, data: Any) -> bool:
+    if isinstance(value, str):
+        return True
+    if data is None:
+        return False
+    if isinstance(value, tuple) and all(isinstance(part, (str, int)) for part in value[:8]):
+        return value in [name for name in column_names(data) or () if isinstance(name, tuple)]
+    return _is_whole(value)
+
+
+def _is_whole(value: Any) -> bool:
+    return isinstance(value, (int, np.integer)) and not isinstance(value, (bool, np.timedelta64))
+
+
+def _index_names(data: Any) -> list[Any]:
+    """Of the levels of a pandas index, or the coordinates of an xarray."""
+    if library(data) == "xarray":
+        return list(getattr(data, "coords", ()))
+    index = row_index(data)
+    return [] if index is None else [name for name in index.names if name is not None]
+
+
 def _look_up(name: Any, argument: str, data: Any) -> Any:
     if data is None:
         raise TypeError(f"{argument}={name!r} is a column name; pass its table as data=.")
     names = column_names(data)
     if names is None:
         raise TypeError(
-            "data must be a pandas, Polars or Arrow table or a dict of columns, "
-            f"not {type(data).__name__}."
+            "data must be a pandas, Polars or Arrow table, an xarray Dataset or a dict of "
+            f"columns, not {type(data).__name__}."
         )
+    in_index = name not in names
+    if in_index:
+        names += [level for level in _index_names(data) if level not in names or level == name]
     if name not in names:
         raise ValueError(
             f"{argument}: data has no column {name!r}; its columns are {alternatives(name, names)}"
         )
     if names.count(name) > 1:
         raise ValueError(f"{argument}: several columns are named {name!r}; rename them.")
+    if in_index and library(data) == "pandas":
+        return data.index.get_level_values(name).to_series(index=data.index)
     return data[name]
 
 
 def _lists_columns(value: Any, data: Any) -> bool:
     """Whether a sequence holds columns or their names, rather than one entry per row."""
-    if not isinstance(value, (list, tuple)):
+    if not isinstance(value, (list, tuple, range)):
         # DataFrame.columns, or an array made from it.
         is_index = library(value) == "pandas" and row_index(value) is None
         if data is None or not (is_index or isinstance(value, np.ndarray)) or value.ndim != 1:
@@ -108,10 +144,13 @@ def _lists_columns(value: Any, data: Any) -> bool:
     if len(value) == 0:
         return True
     first = value[0]
-    if isinstance(first, str):
+    if _is_name(first, data):
         names = column_names(data)
         if names:
-            return len(value) != len(data[names[0]]) or first in names
+            is_short = len(value) != _row_count(data, names[0])
+            if isinstance(first, str):
+                return is_short or first in names
+            return is_short and not all(isinstance(name, str) for name in names)
         # Too few to be the rows of any usable data, or all different as no categories are.
         return len(value) <= 3 or (
             len(value) <= 30
@@ -123,3 +162,8 @@ def _lists_columns(value: Any, data: Any) -> bool:
         return len(first) > len(value)
     except TypeError:
         return False
+
+
+def _row_count(data: Any, name: Any) -> int:
+    column = data[name]
+    return int(column.size) if library(column) == "xarray" else length_hint(column)

@@ -13,6 +13,8 @@ from .._base.checks import confidence_level
 from .._base.options import Missing, alternatives, optional_count
 from .._base.warnings import BasisVotingWarning, warn
 from .._data.confounder import prepare_with_confounder
+from .._data.inputs import match_basis
+from .._data.rows import Rows
 from .._present import table_plots
 from .._present.report import Report, figures
 from .._present.tabulate import Tabular
@@ -98,6 +100,7 @@ def compare(
     """
     level = confidence_level(level)
     threads = optional_count(threads, "threads") or None
+    rows = Rows()
     inputs, u = prepare_with_confounder(
         y,
         x,
@@ -108,13 +111,17 @@ def compare(
         weights=weights,
         geographic=geographic,
         missing=missing,
+        rows=rows,
     )
     if inputs.coords is None:
         raise ValueError("coords is needed; pass the locations or their column names.")
     if methods is None:
         applies = {"decor": inputs.coords.shape[1] == 1, "oracle": u is not None}
         methods = [name for name in NAMES if applies.get(name, True)]
-    chosen = _with_voting_options(read_methods(methods), voting)
+    chosen = [
+        replace(method, options=match_basis(method.options, data, rows))
+        for method in _with_voting_options(read_methods(methods), voting)
+    ]
     if u is None and any(method.kind == "oracle" for method in chosen):
         raise ValueError("u is needed by the oracle; pass the confounder, or leave the oracle out.")
 

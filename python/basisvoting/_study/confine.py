@@ -23,9 +23,26 @@ class _Shared:
         self.undo = ExitStack()
 
 
-_shared = _Shared()
+class _Own(threading.local):
+    """OpenMP's setting belongs to the calling thread."""
+
+    def __init__(self) -> None:
+        self.undo: list[ExitStack] = []
+
+
+_shared, _own = _Shared(), _Own()
+
+
+def _release_child() -> None:
+    """A pool may fork its workers during a study, and they outlive it."""
+    pending = [_shared.undo, *_own.undo]
+    vars(_shared).update(vars(_Shared()))
+    for undo in reversed(pending):
+        undo.close()
+
+
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=lambda: vars(_shared).update(vars(_Shared())))
+    os.register_at_fork(after_in_child=_release_child)
 
 
 def _set_threads(library: Any, threads: int) -> None:
@@ -56,11 +73,12 @@ def confined() -> Iterator[None]:
                     _shared.undo.callback(_set_threads, library, threads)
                 _set_threads(library, 1)
         _shared.users += 1
+    _own.undo.append(ExitStack())
     try:
-        # OpenMP's setting belongs to the calling thread.
-        with libraries.select(user_api="openmp").limit(limits=1):
-            yield
+        _own.undo[-1].enter_context(libraries.select(user_api="openmp").limit(limits=1))
+        yield
     finally:
+        _own.undo.pop().close()
         with _shared.lock:
             _shared.users -= 1
             if _shared.users == 0:

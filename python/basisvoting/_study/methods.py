@@ -17,7 +17,7 @@ from .._base.options import alternatives, choice, vote_settings
 from .._data.families import split_basis
 from .._data.inputs import Layout
 from .._data.numbers import Floats, all_finite, as_matrix
-from .._voting.design import Design
+from .._voting.design import ScreenedDesign
 from ..simulate._scenario import sample_of
 
 # The module and class of each baseline, imported on first use because they need SciPy.
@@ -160,7 +160,7 @@ class _Voting(Runner):
         self._vote = {name: options.pop(name, value) for name, value in _VOTE_DEFAULTS.items()}
         self._vote["level"] = level
         vote_settings(**self._vote)
-        self._design = Design(
+        self._design = ScreenedDesign(
             layout.coords,
             covariates=layout.covariates,
             weights=layout.weights,

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,11 +14,14 @@ from .._base.keywords import lists_keywords
 from .._base.options import Adjust, Bandwidth, Candidates, Kernel, Missing, Orthonormalize
 from .._data.families import split_basis
 from .._data.inputs import Layout, read_layout, read_pair
-from .._data.numbers import Floats, all_finite, as_floats
+from .._data.numbers import Floats, all_finite
+from .._data.replicates import read_replicates, screen_replicates
 from .._data.rows import Rows
-from .._data.tables import row_index
+from .._data.screening import screen
 from .factored import Factored, Names, design_settings
 from .results import Batch, Fit, Path
+
+Result = TypeVar("Result", Fit, Batch, Path)
 
 
 class Design:
@@ -27,6 +31,8 @@ class Design:
     the methods. A design keeps its own copy of its inputs, serves any number of threads at once,
     and is factored again when it is unpickled.
     """
+
+    _screens = True
 
     @lists_keywords
     def __init__(
@@ -49,17 +55,17 @@ class Design:
         self._settings = design_settings(family, d, intercept, adjust, orthonormalize)
         self._threads = options.optional_count(threads, "threads")
         self._missing = missing
-        rows = Rows()
+        rows = Rows(screens=self._screens)
         layout = read_layout(
             rows, coords, matrix, covariates, weights, data, geographic, missing, intercept
         )
-        self._row_count, self._index = rows.count, rows.index
+        self._known = rows.describe()
         self._factored = Factored(layout.owned(), self._settings, self._threads)
 
     @property
     def n(self) -> int:
         """The number of rows in use. The methods still take every row, dropped ones included."""
-        return self._row_count - len(self._factored.layout.dropped)
+        return int(self._known["row_count"]) - len(self._factored.layout.dropped)
 
     @lists_keywords
     def estimate(
@@ -78,8 +84,9 @@ class Design:
         """As `bv.estimate`. Dropping rows that only `y` or `x` lacks costs a new factorisation."""
         vote = options.vote_settings(candidates, kernel, bandwidth, level)
         workers = self._workers(threads)
-        factored, y, x, names = self._match(y, x, data, missing, workers)
-        return factored.estimate(y, x, names, vote, missing or self._missing, workers)
+        rows = self._rows()
+        factored, y, x, names = self._match(y, x, data, missing, workers, rows)
+        return _noted(factored.estimate(y, x, names, vote, missing or self._missing, workers), rows)
 
     @lists_keywords
     def estimate_many(
@@ -100,23 +107,10 @@ class Design:
         """
         vote = options.vote_settings(candidates, kernel, bandwidth, level)
         workers = self._workers(threads)
-        outcomes, exposures = as_floats(Y, "Y"), as_floats(X, "X")
-        n = self._row_count
-        if outcomes.ndim != 2 or outcomes.shape[1] != n:
-            raise ValueError(
-                f"Y has shape {outcomes.shape}; pass one row per replicate, of shape "
-                f"(replicates, {n}). Transpose it if the replicates are its columns."
-            )
-        shared = exposures.shape in ((n,), (n, 1))
-        if shared:
-            self._rows().expect("X", n, row_index(X))
-            exposures = exposures.reshape(1, n)
-        elif exposures.shape not in (outcomes.shape, (1, n)):
-            raise ValueError(
-                f"X has shape {exposures.shape}; pass the shape of Y, {outcomes.shape}, or "
-                f"({n},) for an exposure that all replicates share."
-            )
-        dropped = self._factored.layout.dropped
+        rows, layout = self._rows(), self._factored.layout
+        outcomes, exposures = read_replicates(Y, X, rows)
+        shared, exposures = exposures.ndim == 1, np.atleast_2d(exposures)
+        dropped = layout.dropped
         if dropped.size:
             outcomes, exposures = np.delete(outcomes, dropped, 1), np.delete(exposures, dropped, 1)
         if shared and not all_finite(exposures):
@@ -124,7 +118,9 @@ class Design:
                 "X has missing or infinite values, which would fail every replicate; fill them, "
                 "or build the design without those rows."
             )
-        return self._factored.estimate_many(outcomes, exposures, vote, self._missing, workers)
+        batch = self._factored.estimate_many(outcomes, exposures, vote, self._missing, workers)
+        screen_replicates(outcomes, exposures, batch.se, layout, rows)
+        return _noted(batch, rows)
 
     @lists_keywords
     def path(
@@ -145,31 +141,34 @@ class Design:
         sizes = options.rising_counts(ds, "ds")
         vote = options.vote_settings(candidates, kernel, bandwidth, level)
         workers = self._workers(threads)
-        factored, y, x, names = self._match(y, x, data, missing, workers)
-        return factored.path(y, x, sizes, names, vote, missing or self._missing, workers)
+        rows = self._rows()
+        factored, y, x, names = self._match(y, x, data, missing, workers, rows)
+        path = factored.path(y, x, sizes, names, vote, missing or self._missing, workers)
+        return _noted(path, rows)
 
     def _workers(self, threads: object) -> int:
         return self._threads if threads is None else options.count(threads, "threads")
 
     def _rows(self) -> Rows:
-        rows = Rows()
-        rows.expect("the design", self._row_count, self._index)
-        return rows
+        return Rows.like(self._known, screens=self._screens)
 
     def _match(
-        self, y: Any, x: Any, data: Any, missing: str | None, workers: int
+        self, y: Any, x: Any, data: Any, missing: str | None, workers: int, rows: Rows
     ) -> tuple[Factored, Floats, Floats, Names]:
         """The outcome and exposure without dropped rows, and the factorisation for the rest."""
         if missing is not None:
             options.choice(missing, "missing", ("raise", "drop"))
-        rows, factored = self._rows(), self._factored
+        factored = self._factored
         outcome, exposure, names = read_pair(y, x, data, rows)
+        rows.reconcile()
+        rows.check_areas(data)
         keep = rows.complete(missing or self._missing)
         if keep is not None:
             keep[factored.layout.dropped] = False
             if keep.sum() < self.n:
                 factored = Factored(factored.layout.subset(keep), self._settings, workers)
         dropped = factored.layout.dropped
+        screen(rows, dropped, factored.layout.weights, factored.layout.covariates)
         if dropped.size:
             outcome, exposure = np.delete(outcome, dropped), np.delete(exposure, dropped)
         return factored, outcome, exposure, names
@@ -181,15 +180,14 @@ class Design:
                 "settings": self._settings,
                 "missing": self._missing,
                 "threads": self._threads,
-                "row_count": self._row_count,
-                "index": self._index,
+                **self._known,
             }
         )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         fields = unstamp(state, Design)
         self._settings, self._missing = fields["settings"], fields["missing"]
-        self._row_count, self._index = fields["row_count"], fields["index"]
+        self._known = {name: fields[name] for name in Rows().describe()}
         self._threads = fields["threads"]
         self._factored = Factored(Layout(**fields["layout"]), self._settings, self._threads)
 
@@ -197,3 +195,13 @@ class Design:
         basis = self._settings["basis"]
         family = "auto" if basis["family"] == "automatic" else basis["family"]
         return f"Design(n={self.n}, basis={family!r}, d={basis['d'] or None})"
+
+
+class ScreenedDesign(Design):
+    """For data that was simulated, or whose values have been checked already."""
+
+    _screens = False
+
+
+def _noted(result: Result, rows: Rows) -> Result:
+    return replace(result, notes=rows.notes + result.notes) if rows.notes else result

@@ -7,9 +7,9 @@ from typing import Any
 from .. import _core
 from .._base.keywords import lists_keywords
 from .._base.options import KERNELS, Kernel, choice, positive
+from .._data.labels import row_labels
 from .._data.numbers import Floats, all_finite, as_vector
 from .._data.rows import Rows
-from .._data.tables import row_index
 
 
 @lists_keywords
@@ -30,7 +30,8 @@ def mode(
 
 def _finite_vector(values: Any, name: str, rows: Rows) -> Floats:
     vector = as_vector(values, name)
-    rows.expect(name, len(vector), row_index(values))
+    rows.expect(name, len(vector), row_labels(values))
+    rows.reconcile()
     if not all_finite(vector):
         raise ValueError(f"{name} has missing or infinite entries; leave them out.")
     return vector

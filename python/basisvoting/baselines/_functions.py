@@ -7,7 +7,7 @@ from typing import Any
 from .._base.options import count
 from .._data.inputs import Layout
 from .._data.numbers import Floats
-from ..basis import _evaluate
+from ..basis import _at_points
 from ._estimator import Estimator
 
 
@@ -18,7 +18,7 @@ def basis_matrix(estimator: Estimator, basis: Any, d: int) -> Floats:
     if layout.matrix is None:
         if isinstance(basis, str) and basis == "auto":
             raise ValueError("basis='auto' is for voting only; name a family, such as 'tprs'.")
-        matrix = _evaluate(estimator.coords(), d, basis, layout.geographic, None)
+        matrix = _at_points(estimator.coords(), layout.geographic, d, basis, None)
     elif d > layout.matrix.shape[1]:
         raise ValueError(f"d={d} is above the {layout.matrix.shape[1]} columns of basis; lower it.")
     else:

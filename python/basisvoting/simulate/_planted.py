@@ -8,8 +8,7 @@ import numpy as np
 
 from .._base.checks import finite
 from .._base.options import Missing, flag
-from .._data.confounder import read_vector
-from .._data.inputs import Layout, read_layout
+from .._data.inputs import Layout, read_layout, read_pair
 from .._data.numbers import Floats
 from .._data.rows import Rows
 from ._scenario import Draws, Scenario
@@ -45,7 +44,7 @@ def planted(
     `covariates`, which have no effect on y. The other arguments are as in `bv.estimate`.
     """
     rows = Rows()
-    fields = {"x": read_vector(x, "x", data, rows), "u": read_vector(u, "u", data, rows)}
+    fields = dict(zip("xu", read_pair(x, u, data, rows, ("x", "u"))[:2], strict=True))
     layout = read_layout(rows, coords, None, covariates, None, data, geographic, missing, True)
     if layout.coords is None:
         raise ValueError("coords is needed; pass the locations or their column names.")

@@ -1,0 +1,108 @@
+"""Values that are valid numbers, but hardly measurements."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .numbers import Floats
+
+_NINES = (-99, -99.9, -99.99, -999.9, -999.99, -9999.9, -9999.99, 999.9, 9999.9, 99999.9)
+_CODES = {
+    *(sign * (10**digits - 1) for sign in (-1, 1) for digits in range(3, 10)),
+    *_NINES,
+    *np.array(_NINES, dtype=np.float32).tolist(),
+    # The ends of the integer types, and netCDF's fill values for them.
+    *(-(2**15), 1 - 2**15, 2**15 - 1, 2**16 - 1, -(2**31), 1 - 2**31, 2**31 - 1, 2**32 - 1),
+}
+_SMALLEST_CODE = min(map(abs, _CODES))
+# Of CMIP, int64, Fortran models, netCDF, Surfer, float32 and float64. Text formats round them.
+_FILLS = (1e20, 2.0**63, 1e30, 1e36, 9.96921e36, 1.70141e38, 3.40282e38, 1.79769e308)
+
+_MOST_OUTLIERS = 25
+_MOST_EXCEPTIONS = 5
+_LEAST_GAP = 5.0
+_TAIL_ROWS = 30
+_FALSE_ALARMS = 2e-4
+_SAMPLE_ROWS = 1024
+_PIECE = 4096
+
+
+def no_data_codes(values: Floats, low: float, high: float) -> dict[float, int]:
+    """The count of each code among `values`, which run from `low` to `high`."""
+    if max(-low, high) < _SMALLEST_CODE:
+        return {}
+    suspects = {code for code in _CODES if low <= code <= high}
+    for end in (low, high):
+        if any(math.isclose(abs(end), fill, rel_tol=1e-3) for fill in _FILLS):
+            suspects.add(end)
+    counts = {code: int(np.count_nonzero(values == code)) for code in sorted(suspects)}
+    found = {}
+    for code, count in counts.items():
+        if count:
+            near = values[(values >= code - abs(code) / 2) & (values <= code + abs(code) / 2)]
+            rivals = np.unique(near[~np.isin(near, list(suspects))], return_counts=True)[1]
+            # Prices pile up at 999 and longitudes at -99, but nothing real does at -999.
+            piled_up = code <= -999 and count > 2 * rivals.max(initial=0)
+            if rivals.size == 0 or piled_up:
+                found[code] = count
+    return found
+
+
+def dominant_rows(values: Floats, low: float, high: float, tests: int = 1) -> list[int]:
+    """A few rows that hold most of the variation, and lie too far out for the column's own tail.
+
+    In a tail that falls as a power, k log(d[k] / d[k + 1]) has one exponential distribution for
+    every k, where d are the sorted distances from the median. So the rows below a gap say how
+    large a gap chance would give, however skewed the column is, in `tests` such columns.
+    """
+    few = min(len(values) // 20, _MOST_OUTLIERS)
+    sample = np.sort(values[:: 1 + len(values) // _SAMPLE_ROWS])
+    # In halves, so that no difference overflows.
+    below, centre, above = (float(sample[i]) / 2 for i in (few, len(sample) // 2, -1 - few))
+    reach = max(centre - low / 2, high / 2 - centre)
+    if few == 0 or reach <= _LEAST_GAP * max(centre - below, above - centre):
+        return []
+
+    kept, total = few + _TAIL_ROWS + 1, 0.0
+    top = np.empty(0)
+    size = max(_PIECE, len(values) // 256)
+    for start in range(0, len(values), size):
+        distances = np.abs(values[start : start + size] / 2 - centre) / reach
+        total += float(np.square(distances).sum())
+        beyond = distances[distances > (top[-1] if len(top) == kept else 0)]
+        top = np.sort(np.concatenate([top, beyond]))[: -kept - 1 : -1]
+
+    count = _before_gap(top, few, total, _FALSE_ALARMS / tests)
+    if count == 0:
+        return []
+    return np.flatnonzero(np.abs(values / 2 - centre) / reach >= top[count - 1]).tolist()
+
+
+def _before_gap(top: Floats, few: int, total: float, chance: float) -> int:
+    """How many of the largest distances stand apart; zero if none do."""
+    gaps = -np.diff(np.log(top))
+    spacings = gaps * np.arange(1, len(top))
+    for k in np.flatnonzero(gaps[:few] >= math.log(_LEAST_GAP))[::-1].tolist():
+        tail = spacings[k + 1 : k + 1 + _TAIL_ROWS]
+        if (
+            len(tail) >= _MOST_EXCEPTIONS
+            and spacings[k] > tail.sum() * (chance ** (-1 / len(tail)) - 1)
+            and np.square(top[: k + 1]).sum() > total / 2
+        ):
+            return int(k) + 1
+    return len(top) if len(top) <= min(few, _MOST_EXCEPTIONS) else 0
+
+
+def is_calendar_code(values: Floats, low: float, high: float) -> bool:
+    """Whether the values read as YYYYMM or YYYYMMDD, which leap at the end of each year."""
+    has_days = 1000_01_01 <= low <= high <= 2999_12_31
+    if not (has_days or 1000_01 <= low <= high <= 2999_12):
+        return False
+    for part in (values[:_SAMPLE_ROWS], values):
+        months = (part // 100 if has_days else part) % 100
+        if (part % 1).any() or months.min() < 1 or months.max() > 12 or (part % 100).max() > 31:
+            return False
+    # Metres on a regular grid can end in such digits too, but have no leaps.
+    return len(np.unique(months)) > 3 and len(np.unique(np.diff(np.unique(values)))) > 1

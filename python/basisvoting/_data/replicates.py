@@ -1,0 +1,107 @@
+"""The outcomes and exposures of a batch, with one replicate in each row."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .copies import find_copy
+from .inputs import Layout
+from .labels import Labels, agreement, labels_along, levels, row_labels
+from .numbers import Floats, all_finite, as_floats
+from .rows import Rows
+from .screening import doubt_about
+from .tables import column_names, library
+
+_SCANNED_VALUES = 2**18
+
+
+def read_replicates(Y: Any, X: Any, rows: Rows) -> tuple[Floats, Floats]:
+    """`Y` as (replicates, n), and `X` as the same or, if all share it, as (n,)."""
+    n = rows.count
+    outcomes, exposures = _in_rows(Y, "Y", rows), _in_rows(X, "X", rows)
+    if outcomes.ndim != 2 or outcomes.shape[1] != n:
+        raise ValueError(
+            f"Y has shape {outcomes.shape}; pass one row per replicate, of shape "
+            f"(replicates, {n}). Transpose it if the replicates are its columns."
+        )
+    rows.expect("Y", n, _column_labels(Y, n))
+    if exposures.shape in ((n,), (n, 1)):
+        rows.expect("X", n, row_labels(X) if len(X) == n else None)
+        exposures = exposures.reshape(n)
+    elif exposures.shape in (outcomes.shape, (1, n)):
+        rows.expect("X", n, _column_labels(X, n))
+        if len(exposures) > 1 and agreement(*map(_replicate_labels, (Y, X))) != "fine":
+            raise ValueError(
+                "The labels of the replicates of Y and X disagree. Align them with .reindex, or "
+                "pass .to_numpy() to match by position."
+            )
+    else:
+        raise ValueError(
+            f"X has shape {exposures.shape}; pass the shape of Y, {outcomes.shape}, or "
+            f"({n},) for an exposure that all replicates share."
+        )
+    rows.reconcile()
+    rows.check_areas(None)
+    return outcomes, exposures
+
+
+def screen_replicates(Y: Floats, X: Floats, se: Floats, layout: Layout, rows: Rows) -> None:
+    """Check the replicates that stand out, since checking all would cost as much as the fits."""
+    usable = np.flatnonzero(np.isfinite(se))
+    if not rows.screens or usable.size == 0:
+        return
+    used = slice(None) if layout.weights is None else layout.weights > 0
+    # A wild outcome inflates the standard error; a wild exposure or a copied outcome shrinks it.
+    by_error = {int(usable[i]) for i in (0, se[usable].argmin(), se[usable].argmax())}
+    for name, table in (("Y", Y), ("X", X)):
+        picks = {0} if len(table) == 1 else by_error | _extreme(table)
+        for replicate in sorted(picks):
+            label = name if len(table) == 1 else f"Replicate {replicate} of {name}"
+            values = table[replicate, used]
+            if not all_finite(values):
+                continue
+            doubt = doubt_about(label, name.lower(), values, len(table))
+            covariates = layout.covariates if name == "Y" else None
+            if not doubt and covariates is not None and find_copy(values, covariates[used]):
+                doubt = f"{label} is among the covariates, where it explains itself; remove it."
+            if doubt:
+                rows.doubt(doubt + (" Others may be alike." if len(table) > 1 else ""))
+                break
+
+
+def _extreme(table: Floats) -> set[int]:
+    """The replicates with the lowest and the highest value, among evenly spaced ones."""
+    step = 1 + table.size // _SCANNED_VALUES
+    lows, highs = (np.nan_to_num(end(table[::step], axis=1)) for end in (np.min, np.max))
+    return {step * int(lows.argmin()), step * int(highs.argmax())}
+
+
+def _in_rows(values: Any, name: str, rows: Rows) -> Floats:
+    """A raster as a vector, and a stack of rasters as a matrix."""
+    grid = rows.grid
+    if grid is not None and library(values) == "xarray" and set(grid.dims) & set(values.dims):
+        leading = [dim for dim in values.dims if dim not in grid.dims]
+        stack = [dim for dim in leading if values.sizes[dim] > 1][:1] or leading[:1]
+        values = values.squeeze([d for d in leading if d not in stack and values.sizes[d] == 1])
+        rows.grid = grid = grid.learn(values.isel(dict.fromkeys(stack, 0)))
+        values = grid.arrange(values, name, tuple(stack))
+    array = as_floats(values, name)
+    if grid is not None and array.shape[-len(grid.shape) :] == grid.shape:
+        return array.reshape(*array.shape[: -len(grid.shape)], math.prod(grid.shape))
+    return array
+
+
+def _column_labels(table: Any, n: int) -> Labels | None:
+    if library(table) == "xarray":
+        return labels_along(table, 1) if table.shape[1:] == (n,) else None
+    if library(table) == "pandas":
+        return levels(table.columns) if hasattr(table, "columns") else None
+    return {None: np.array(names)} if (names := column_names(table)) else None
+
+
+def _replicate_labels(table: Any) -> Labels:
+    labels = row_labels(table)
+    return labels if isinstance(labels, dict) else {} if labels is None else levels(labels)

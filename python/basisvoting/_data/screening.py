@@ -1,0 +1,93 @@
+"""Warnings about data that can be fitted, but probably is not what was meant."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .copies import find_copy
+from .numbers import Floats
+from .outliers import dominant_rows, is_calendar_code, no_data_codes
+from .rows import Rows
+
+
+def screen(
+    rows: Rows,
+    dropped: NDArray[np.intp],
+    weights: Floats | None,
+    covariates: Floats | None,
+    labels: Sequence[str] = (),
+) -> None:
+    """Check the columns in `rows` where they count: in rows that are kept and have weight."""
+    if not rows.screens:
+        return
+    weighted: Any = slice(None) if weights is None or weights.all() else weights > 0
+    for column, array in rows.columns:
+        values = (np.delete(array, dropped, axis=0) if dropped.size else array)[weighted]
+        if values.size == 0 or (values.ndim == 1 and column.argument == "covariates"):
+            continue  # The latter are the codes of categories.
+        parts = [(column.label, values)]
+        if values.ndim == 2 and column.argument != "basis":
+            parts = list(zip(column_labels(column.label, values), values.T, strict=True))
+        for label, part in parts:
+            if doubt := doubt_about(label, column.argument, part):
+                rows.doubt(doubt)
+        if column.argument == "y" and covariates is not None:
+            _check_for_copy(column.label, values, covariates[weighted], labels, rows)
+
+
+def column_labels(label: str, matrix: Floats) -> list[str]:
+    count = matrix.shape[1]
+    return [label] if count == 1 else [f"{label} (column {j})" for j in range(count)]
+
+
+def doubt_about(label: str, argument: str, values: Floats, tests: int = 1) -> str | None:
+    """What to warn of in a finite column, or in a whole basis."""
+    low, high = float(values.min()), float(values.max())
+    if codes := no_data_codes(values, low, high):
+        listed = " and ".join(f"{code:.10g} in {count}" for code, count in codes.items())
+        return (
+            f"{label} holds {listed} of {values.size} values, which looks like a code for no "
+            "data. If it is, replace it with NaN and pass missing='drop'."
+        )
+    if values.ndim != 1:
+        return None
+    if argument == "coords" and is_calendar_code(values, low, high):
+        return (
+            f"{label} holds numbers such as {low:.0f}, which look like dates but are unevenly "
+            "spaced as numbers. If they are dates, convert them with pandas.to_datetime."
+        )
+    far = dominant_rows(values, low, high, tests)
+    if not far:
+        return None
+    rest = np.delete(values, far)
+    # A rare category among the covariates or a short side of the map is no cause for alarm.
+    if rest.min() == rest.max() and argument not in ("y", "x"):
+        return None
+    return (
+        f"{label} has most of its variation in {len(far)} of {len(values)} rows, which may decide "
+        f"the result: {values[far[0]]:.6g} is among them, and the others run from "
+        f"{rest.min():.6g} to {rest.max():.6g}. Check them for a wrong unit or a code for no "
+        "data, and compare with a fit without them."
+    )
+
+
+def _check_for_copy(
+    outcome: str, y: Floats, covariates: Floats, labels: Sequence[str], rows: Rows
+) -> None:
+    if (found := find_copy(y, covariates)) is None:
+        return
+    column, kind = found
+    label = labels[column] if labels else "One of the design's covariates"
+    if kind == "copy":
+        raise ValueError(
+            f"{label} is the outcome {outcome} over again, which leaves x nothing to explain; "
+            "take it out of covariates."
+        )
+    rows.doubt(
+        f"{label} ranks the rows exactly as {outcome} does, or in reverse. If it is the outcome "
+        "on another scale, such as before taking logs, take it out of covariates."
+    )
