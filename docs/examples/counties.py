@@ -3,14 +3,20 @@
 Usage: python counties.py us_counties.csv
 
 The table has one row per county, with lon, lat, deaths, population, pm25 and the COVARIATES below.
+It is read with pandas, and may have been saved by Excel or R in any language.
 Wu, Nethery, Sabath, Braun and Dominici (Science Advances, 2020) compiled most of its sources.
 """
 
 import argparse
-import csv
+import codecs
+import io
+import re
+import sys
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import basisvoting as bv
 
@@ -28,17 +34,58 @@ COVARIATES = [
     "age_65_up",
     "age_45_64",
 ]
+COLUMNS = ["lon", "lat", "deaths", "population", "pm25", *COVARIATES]
 VOTES: dict[str, dict[str, Any]] = {
     "the paper's vote": {"adjust": "residualize", "bandwidth": "silverman"},
     "the default vote": {},
 }
 
 
-def read_counties(path: str) -> dict[str, np.ndarray]:
-    with open(path, newline="", encoding="utf-8") as file:
-        rows = list(csv.DictReader(file))
-    names = ["lon", "lat", "deaths", "population", "pm25", *COVARIATES]
-    table = {name: np.array([float(row[name] or "nan") for row in rows]) for name in names}
+def read_text_table(path: str) -> pd.DataFrame:
+    """Every cell as text, from the line that names the columns."""
+    raw = Path(path).read_bytes()
+    is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = raw.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")  # Only the counties' names depend on it.
+    lines = re.split(r"\r\n?|\n", text.rstrip("\x1a"))
+    header = next((i for i, line in enumerate(lines) if "median_income" in line.lower()), None)
+    if header is None:
+        raise ValueError(f"no line names the columns; save it as CSV with {', '.join(COLUMNS)}.")
+    separator = max(",;\t|", key=lines[header].count)
+    table = pd.read_csv(
+        io.StringIO("\n".join(lines[header:])),
+        sep=separator if separator in lines[header] else " ",
+        dtype=str,
+        skipinitialspace=True,
+    )
+    return table.rename(columns=lambda name: name.strip().lower())
+
+
+def to_numbers(cells: pd.Series, decimal: str) -> pd.Series:
+    grouping = "[,' \u00a0\u202f]" if decimal == "." else "[.' \u00a0\u202f]"
+    text = cells.str.strip().str.replace("\N{MINUS SIGN}", "-")
+    plain = text.str.replace(rf"(?<=\d){grouping}(?=\d{{3}}(\D|$))", "", regex=True)
+    numbers = pd.to_numeric(plain.str.replace(decimal, "."), errors="coerce").astype(float)
+    unread = cells[numbers.isna() & text.notna() & ~text.isin(["", "NA"])]
+    if len(unread):
+        raise ValueError(f"{cells.name} holds {unread.iloc[0]!r}; make it a number or empty.")
+    return numbers
+
+
+def read_counties(path: str) -> pd.DataFrame:
+    cells = read_text_table(path)
+    if absent := [name for name in COLUMNS if name not in cells]:
+        raise ValueError(f"these columns are missing: {', '.join(absent)}.")
+    cells = cells[COLUMNS].dropna(how="all")
+    if cells.empty:
+        raise ValueError("it has no rows of data.")
+    # Longitudes have fractions and no thousands, so they show the file's decimal mark.
+    decimal = "," if cells["lon"].str.contains(",").any() else "."
+    table = cells.apply(to_numbers, decimal=decimal)
+    if (table["lat"].abs() > 90).any():
+        raise ValueError(f"lat reaches {table['lat'].abs().max():g}; remove any row of totals.")
     table["density"] = np.log(table["density"])
     # A county without deaths counts as having half of one, so that its log is finite.
     table["log_rate"] = np.log(np.maximum(table["deaths"], 0.5) / table["population"])
@@ -55,7 +102,11 @@ def print_rate_ratios(path: bv.Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Mortality rate ratio per microgram of PM2.5.")
     parser.add_argument("csv", help="the path of the counties' table")
-    counties = read_counties(parser.parse_args().csv)
+    source = parser.parse_args().csv
+    try:
+        counties = read_counties(source)
+    except (OSError, ValueError) as error:
+        sys.exit(f"Cannot read {source}: {error}")
     bv.show_config()
     for basis in ("tprs", "fourier"):
         for name, settings in VOTES.items():

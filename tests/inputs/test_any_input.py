@@ -2,6 +2,7 @@
 
 import inspect
 import json
+from collections import Counter
 
 import numpy as np
 from hypothesis import given, settings
@@ -109,9 +110,7 @@ def assert_names_an_argument(error):
     }, error
 
 
-@many
-@given(calls())
-def test_any_numbers(call):
+def outcome_of(call):
     y, x, design_options, vote = call
     try:
         design = bv.Design(**design_options)
@@ -123,6 +122,43 @@ def test_any_numbers(call):
         assert_sound(design.path(y, x, **vote))
     except ValueError as error:
         assert_names_an_argument(error)
+        return "refused"
+    return fit.verdict
+
+
+def test_any_numbers():
+    outcomes = Counter()
+
+    @many
+    @given(calls())
+    def search(call):
+        outcomes[outcome_of(call)] += 1
+
+    search()
+    # A refusal passes the search, so it must be the exception.
+    assert outcomes["refused"] < 0.6 * outcomes.total(), outcomes
+    assert len(outcomes) > 2, outcomes
+
+
+@given(
+    st.integers(0, 1000),
+    st.sampled_from(["auto", "fourier", "cosine", "tprs", "matern"]),
+    st.tuples(*[st.floats(-100, 100).map(lambda power: 10**power)] * 3),
+    st.integers(0, 3),
+    st.booleans(),
+)
+def test_sound_data_in_any_unit_is_never_refused(seed, basis, units, covariates, weighted):
+    rng = np.random.default_rng(seed)
+    coords, x = rng.random((80, 1 + seed % 3)), rng.normal(size=80)
+    y = 2 * x + rng.normal(size=80) / 100
+    fit = bv.estimate(
+        *(values * unit for values, unit in zip((y, x, coords), units, strict=True)),
+        covariates=rng.normal(size=(80, covariates)),
+        weights=rng.uniform(1, 2, 80) if weighted else None,
+        basis=basis,
+    )
+    assert_sound(fit)
+    assert abs(fit.beta * units[1] / units[0] - 2) < 0.1
 
 
 scalars = st.one_of(
@@ -150,13 +186,22 @@ junk = st.one_of(
 ARGUMENTS = list(inspect.signature(bv.estimate).parameters)
 
 
-@many
-@given(st.sampled_from(ARGUMENTS), junk)
-def test_any_object_in_any_argument(argument, value):
+def test_any_object_in_any_argument():
     y, x, coords = sample(n=40, d=9)
-    try:
-        fit = bv.estimate(**{"y": y, "x": x, "coords": coords, "basis": "cosine", argument: value})
-    except (ValueError, TypeError) as error:
-        assert argument in str(error)
-    else:
-        assert_sound(fit)
+    outcomes = Counter()
+
+    @many
+    @given(st.sampled_from(ARGUMENTS), junk)
+    def search(argument, value):
+        arguments = {"y": y, "x": x, "coords": coords, "basis": "cosine", argument: value}
+        try:
+            fit = bv.estimate(**arguments)
+        except (ValueError, TypeError) as error:
+            assert argument in str(error)
+            outcomes["refused"] += 1
+        else:
+            assert_sound(fit)
+            outcomes["fitted"] += 1
+
+    search()
+    assert outcomes["refused"] > outcomes["fitted"] > 0, outcomes

@@ -161,6 +161,11 @@ CATEGORIES = {
     "polars enum": pl.Series(LABELS, dtype=pl.Enum(["sand", "loam", "clay"])),
     "arrow text": pa.array(LABELS),
     "arrow dictionary": pa.chunked_array([CODES[:50], CODES[50:]]).dictionary_encode(),
+    "arrow from polars": pa.table(pl.DataFrame({"soil": LABELS}).cast(pl.Categorical)),
+    "arrow text from polars": pa.table(pl.DataFrame({"soil": LABELS})),
+    "pandas arrow dictionary": pa.table({"soil": pa.array(LABELS).dictionary_encode()}).to_pandas(
+        types_mapper=pd.ArrowDtype
+    ),
 }
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from entry_points import no_alarm
 from samples import assert_same, sample
 
 import basisvoting as bv
@@ -50,6 +51,47 @@ def test_a_polygon_cut_at_the_antimeridian_stays_in_place():
     )
     fit = bv.estimate("y", "x", data=frame(shapes, 4326), **OPTIONS)
     assert_same(fit, bv.estimate(Y, X, centres, geographic=True, **OPTIONS), rtol=1e-6)
+
+
+def islands(*longitudes):
+    return shapely.MultiPolygon([shapely.box(lon - 1, 49, lon + 1, 51) for lon in longitudes])
+
+
+@pytest.mark.parametrize(
+    ("shape", "longitude"),
+    [
+        (shapely.box(-110, 49, 90, 51), -10),
+        (shapely.box(-180, 49, 180, 51), 0),
+        (shapely.box(-170, 49, 150, 51).segmentize(5), -10),
+        (islands(-100, 30, 100), 10),
+        (islands(172, -166), -177),
+        (islands(3, 353), -2),
+        (shapely.box(-177, 49, 179, 51), -179),
+    ],
+    ids=["wide", "belt", "detailed", "scattered", "across", "across Greenwich", "uncut"],
+)
+def test_a_wide_shape_crosses_the_antimeridian_only_if_it_is_empty_between(shape, longitude):
+    shapes, centres = squares(DEGREES), DEGREES.copy()
+    shapes[0], centres[0] = shape, (longitude, 50)
+    with no_alarm():
+        actual = bv.basis.tprs(gpd.GeoSeries(shapes, crs=4326), 9)
+    np.testing.assert_allclose(actual, bv.basis.tprs(centres, 9, geographic=True), atol=1e-6)
+
+
+def test_an_outline_that_could_go_either_way_round_is_warned_of():
+    shapes = squares(DEGREES)
+    shapes[7] = shapely.box(-160, 40, 160, 50)
+    with pytest.warns(bv.DesignWarning, match="first at position 7.*taken as drawn"):
+        bv.Design(data=frame(shapes, 4326))
+
+
+def test_heights_are_not_dropped_in_silence():
+    with pytest.warns(bv.DesignWarning, match="Z values from 0 to 149.*include_z=True"):
+        fit = bv.estimate("y", "x", data=frame(shapely.points(*DEGREES.T, range(150)), 3857))
+    assert_same(fit, bv.estimate(Y, X, DEGREES))
+    with no_alarm():
+        fit = bv.estimate("y", "x", data=frame(shapely.points(*DEGREES.T, 0), 3857))
+    assert "same Z" in fit.summary()
 
 
 def test_missing_and_empty_geometries_are_missing_values():

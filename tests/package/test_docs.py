@@ -1,5 +1,6 @@
 """The manual's code runs, and its links lead somewhere."""
 
+import csv
 import re
 import runpy
 import sys
@@ -91,6 +92,30 @@ def test_counties_on_a_simulated_table(tmp_path, monkeypatch, capsys):
         "counties.py", tmp_path / "table.csv", monkeypatch=monkeypatch, capsys=capsys
     )
     assert rate_ratios(output) == pytest.approx(1.1, abs=0.015)
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        {"sep": ";", "decimal": ",", "encoding": "utf-8-sig", "lineterminator": "\r\n"},
+        {"sep": "\t", "encoding": "utf-16"},
+        {"encoding": "cp1252", "float_format": "{:,.3f}".format},
+        {"index": True, "na_rep": "NA", "quoting": csv.QUOTE_NONNUMERIC},
+        {"sep": " ", "index": True, "index_label": False, "na_rep": "NA"},
+    ],
+    ids=["excel in german", "excel as unicode", "excel with thousands", "write.csv", "write.table"],
+)
+def test_counties_reads_what_excel_and_r_save(saved, tmp_path):
+    pd = pytest.importorskip("pandas")
+    example = runpy.run_path(str(ROOT / "docs" / "examples" / "counties.py"))
+    numbers = np.random.default_rng(0).uniform(1, 80, (5, 17)).round(3)
+    table = pd.DataFrame(numbers, columns=example["COLUMNS"])
+    table = table.assign(population=table.population * 1000, county="Doña Ana")
+    table.loc[2, "age_65_up"] = np.nan
+    table.to_csv(tmp_path / "table.csv", **{"index": False, **saved})
+    read = example["read_counties"](tmp_path / "table.csv")
+    kept = [name for name in example["COLUMNS"] if name != "density"]
+    np.testing.assert_allclose(read[kept], table[kept])
 
 
 def test_counties_on_the_real_table(real_data, monkeypatch, capsys):

@@ -58,6 +58,62 @@ def test_a_forked_child_works_after_the_parent_has_used_threads():
     assert run(code, OMP_NUM_THREADS="2") == ["True", "True"]
 
 
+@linux
+@openmp
+def test_a_child_can_first_import_the_package_after_its_parent_has_used_openmp():
+    code = """
+        import ctypes, os, signal
+        harmless = ctypes.cast(ctypes.CDLL(None).getpid, ctypes.c_void_p)
+        ctypes.CDLL("libgomp.so.1").GOMP_parallel(harmless, None, 2, 0)
+        if (child := os.fork()) == 0:
+            signal.alarm(60)
+            exec(os.environ["PRELUDE"])
+            design = bv.Design(coords, basis="cosine", d=30)
+            alone, team = (design.estimate_many(Y, x, threads=count).beta for count in (1, 2))
+            print(np.array_equal(alone, team), bv.show_config(quiet=True)["threads"], flush=True)
+            os._exit(0)
+        print(os.waitpid(child, 0)[1])
+    """
+    assert run(code, prelude="", PRELUDE=PRELUDE, OMP_NUM_THREADS="2") == ["True", "2", "0"]
+
+
+@posix
+def test_a_pool_forked_during_a_study_keeps_its_threads_and_warnings():
+    pytest.importorskip("threadpoolctl")
+    code = """
+        import multiprocessing, scipy.linalg, threadpoolctl
+        from concurrent.futures import ProcessPoolExecutor
+        warnings.simplefilter("error", bv.BasisVotingWarning)
+        def state():
+            pools = {p["filepath"]: p["num_threads"] for p in threadpoolctl.threadpool_info()}
+            return pools, [entry for entry in warnings.filters if entry[2] is bv.BasisVotingWarning]
+        before = state()
+        with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+            bv.study(bv.simulate.series(n=32), ["ols"], 16, executor=pool, progress=False)
+            print(pool.submit(state).result() == before, state() == before)
+    """
+    assert run(code, OMP_NUM_THREADS="2", OPENBLAS_NUM_THREADS="2") == ["True", "True"]
+
+
+@pytest.mark.parametrize("call", ["bv.mode(x, 1)", "bv.estimate(Y[0], x, coords, threads=2)"])
+def test_the_process_exits_while_daemon_threads_are_in_the_core(call):
+    code = f"""
+        import threading, time
+        def work():
+            while True:
+                {call}
+                started.set()
+        class SlowToGo:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.3)  # Lets the threads ask for the GIL while Python shuts down.
+        started, sys.modules["slow"] = threading.Event(), SlowToGo()
+        for _ in range(3):
+            threading.Thread(target=work, daemon=True).start()
+        print(started.wait(60))
+    """
+    assert run(code) == ["True"]
+
+
 COUNT_THREADS = """
 def threads_after_work():
     bv.Design(coords, basis="tprs", d=60).estimate_many(Y, x)
@@ -71,6 +127,14 @@ def threads_after_work():
 def test_omp_num_threads_is_obeyed(threads):
     code = "print(bv.show_config(quiet=True)['threads'], threads_after_work())"
     assert run(code, PRELUDE + COUNT_THREADS, OMP_NUM_THREADS=threads) == [threads, threads]
+
+
+@linux
+@openmp
+def test_omp_thread_limit_is_reported():
+    code = "print(bv.show_config(quiet=True)['threads'], threads_after_work())"
+    words = run(code, PRELUDE + COUNT_THREADS, OMP_NUM_THREADS="4", OMP_THREAD_LIMIT="2")
+    assert words == ["2", "2"]
 
 
 @linux

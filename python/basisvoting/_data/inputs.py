@@ -127,6 +127,8 @@ def read_layout(
             coords = data
         elif coords is None and rows.grid is not None:
             coords = rows.grid.positions(layout.geographic)
+            if coords:
+                rows.notes += (f"coords were taken from the raster's axes, {tuple(coords)}.",)
         if coords is not None:
             table = rows.coordinates if data is None else data
             blocks, layout.geographic = read_coordinates(coords, table, layout.geographic, rows)

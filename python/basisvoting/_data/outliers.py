@@ -22,9 +22,10 @@ _FILLS = (1e20, 2.0**63, 1e30, 1e36, 9.96921e36, 1.70141e38, 3.40282e38, 1.79769
 
 _MOST_OUTLIERS = 25
 _MOST_EXCEPTIONS = 5
+_LEAST_TAIL = 5
 _LEAST_GAP = 5.0
 _TAIL_ROWS = 30
-_FALSE_ALARMS = 2e-4
+_FALSE_ALARMS = 5e-4
 _SAMPLE_ROWS = 1024
 _PIECE = 4096
 
@@ -35,19 +36,25 @@ def no_data_codes(values: Floats, low: float, high: float) -> dict[float, int]:
         return {}
     suspects = {code for code in _CODES if low <= code <= high}
     for end in (low, high):
-        if any(math.isclose(abs(end), fill, rel_tol=1e-3) for fill in _FILLS):
+        if abs(end) > 1e18 and any(math.isclose(abs(end), fill, rel_tol=1e-3) for fill in _FILLS):
             suspects.add(end)
-    counts = {code: int(np.count_nonzero(values == code)) for code in sorted(suspects)}
-    found = {}
-    for code, count in counts.items():
-        if count:
-            near = values[(values >= code - abs(code) / 2) & (values <= code + abs(code) / 2)]
-            rivals = np.unique(near[~np.isin(near, list(suspects))], return_counts=True)[1]
-            # Prices pile up at 999 and longitudes at -99, but nothing real does at -999.
-            piled_up = code <= -999 and count > 2 * rivals.max(initial=0)
-            if rivals.size == 0 or piled_up:
+    sample, found = values[:: 1 + len(values) // _SAMPLE_ROWS], {}
+    for code in sorted(suspects):
+        # Prices pile up at 999 and longitudes at -99, but nothing real does at -999.
+        must_be_alone = code > -999
+        if values.size > _PIECE and must_be_alone and _rivals(sample, code, suspects).size:
+            continue
+        if count := int(np.count_nonzero(values == code)):
+            rivals = np.unique(_rivals(values, code, suspects), return_counts=True)[1]
+            if rivals.size == 0 or (not must_be_alone and count > 2 * rivals.max()):
                 found[code] = count
     return found
+
+
+def _rivals(values: Floats, code: float, suspects: set[float]) -> Floats:
+    """The plain values that are about as large as the code."""
+    near = values[(values >= code - abs(code) / 2) & (values <= code + abs(code) / 2)]
+    return near[~np.isin(near, list(suspects))]
 
 
 def dominant_rows(values: Floats, low: float, high: float, tests: int = 1) -> list[int]:
@@ -60,7 +67,7 @@ def dominant_rows(values: Floats, low: float, high: float, tests: int = 1) -> li
     few = min(len(values) // 20, _MOST_OUTLIERS)
     sample = np.sort(values[:: 1 + len(values) // _SAMPLE_ROWS])
     # In halves, so that no difference overflows.
-    below, centre, above = (float(sample[i]) / 2 for i in (few, len(sample) // 2, -1 - few))
+    below, centre, above = [sample.item(i) / 2 for i in (few, len(sample) // 2, -1 - few)]
     reach = max(centre - low / 2, high / 2 - centre)
     if few == 0 or reach <= _LEAST_GAP * max(centre - below, above - centre):
         return []
@@ -75,6 +82,8 @@ def dominant_rows(values: Floats, low: float, high: float, tests: int = 1) -> li
         top = np.sort(np.concatenate([top, beyond]))[: -kept - 1 : -1]
 
     count = _before_gap(top, few, total, _FALSE_ALARMS / tests)
+    if len(top) <= min(len(values) // 50, _MOST_EXCEPTIONS):
+        count = len(top)  # All other rows are equal.
     if count == 0:
         return []
     return np.flatnonzero(np.abs(values / 2 - centre) / reach >= top[count - 1]).tolist()
@@ -86,13 +95,13 @@ def _before_gap(top: Floats, few: int, total: float, chance: float) -> int:
     spacings = gaps * np.arange(1, len(top))
     for k in np.flatnonzero(gaps[:few] >= math.log(_LEAST_GAP))[::-1].tolist():
         tail = spacings[k + 1 : k + 1 + _TAIL_ROWS]
-        if (
-            len(tail) >= _MOST_EXCEPTIONS
-            and spacings[k] > tail.sum() * (chance ** (-1 / len(tail)) - 1)
-            and np.square(top[: k + 1]).sum() > total / 2
-        ):
+        if len(tail) < _LEAST_TAIL or np.square(top[: k + 1]).sum() <= total / 2:
+            continue
+        by_chance = tail.sum() * (chance ** (-1 / len(tail)) - 1)
+        # City sizes, the heaviest tail in common use, leap by a factor g once in g times.
+        if spacings[k] > by_chance or gaps[k] > -math.log(chance):
             return int(k) + 1
-    return len(top) if len(top) <= min(few, _MOST_EXCEPTIONS) else 0
+    return 0
 
 
 def is_calendar_code(values: Floats, low: float, high: float) -> bool:

@@ -27,16 +27,15 @@ class Grid:
             dim: self._spread(axis, self.dims.index(dim)).ravel() for dim, axis in self.axes.items()
         }
 
-    def positions(self, geographic: bool) -> list[Any] | None:
-        """Coordinates for a map that was given none: its axes, or its columns and rows."""
-        if len(self.shape) != 2 or (geographic and len(self.axes) < 2):
+    def positions(self, geographic: bool) -> dict[Any, Any] | None:
+        """Coordinates for a map that was given none: its axes, or an array's columns and rows."""
+        if len(self.shape) != 2:
             return None
-        spread = [
-            self._spread(self.axes.get(dim, np.arange(size)), place)
-            for place, (dim, size) in enumerate(zip(self.dims or "rc", self.shape, strict=True))
-        ]
-        names = self.dims or ("row", "column")
-        return [{names[place]: spread[place]} for place in (1, 0)]
+        if not (self.dims or geographic):
+            return dict(zip(("column", "row"), np.indices(self.shape)[::-1], strict=True))
+        if sum(axis.dtype.kind in "fiu" for axis in self.axes.values()) < 2:
+            return None
+        return {self.dims[i]: self._spread(self.axes[self.dims[i]], i) for i in (1, 0)}
 
     def learn(self, values: Any) -> Grid:
         """With the names and labels that `values` has and the grid still lacks."""

@@ -55,7 +55,7 @@ def screen_replicates(Y: Floats, X: Floats, se: Floats, layout: Layout, rows: Ro
         return
     used = slice(None) if layout.weights is None else layout.weights > 0
     # A wild outcome inflates the standard error; a wild exposure or a copied outcome shrinks it.
-    by_error = {int(usable[i]) for i in (0, se[usable].argmin(), se[usable].argmax())}
+    by_error = {int(usable[i]) for i in (se[usable].argmin(), se[usable].argmax())}
     for name, table in (("Y", Y), ("X", X)):
         picks = {0} if len(table) == 1 else by_error | _extreme(table)
         for replicate in sorted(picks):
@@ -75,8 +75,9 @@ def screen_replicates(Y: Floats, X: Floats, se: Floats, layout: Layout, rows: Ro
 def _extreme(table: Floats) -> set[int]:
     """The replicates with the lowest and the highest value, among evenly spaced ones."""
     step = 1 + table.size // _SCANNED_VALUES
-    lows, highs = (np.nan_to_num(end(table[::step], axis=1)) for end in (np.min, np.max))
-    return {step * int(lows.argmin()), step * int(highs.argmax())}
+    lows, highs = np.fmin.reduce(table[::step], axis=1), np.fmax.reduce(table[::step], axis=1)
+    # NaN sorts last.
+    return {step * int(lows.argsort()[0]), step * int((-highs).argsort()[0])}
 
 
 def _in_rows(values: Any, name: str, rows: Rows) -> Floats:

@@ -60,6 +60,8 @@ def doubt_about(label: str, argument: str, values: Floats, tests: int = 1) -> st
             f"{label} holds numbers such as {low:.0f}, which look like dates but are unevenly "
             "spaced as numbers. If they are dates, convert them with pandas.to_datetime."
         )
+    if argument == "coords" and max(-low, high) <= 360:
+        return None  # Degrees wrap around, and remote islands are ordinary.
     far = dominant_rows(values, low, high, tests)
     if not far:
         return None
