@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg, optimize, spatial
+from scipy import linalg, optimize, sparse, spatial
 
 from .._base.options import count
-from .._data.geometry import distances, matern
+from .._data.geometry import distances
 from .._data.inputs import Layout
 from .._data.numbers import Floats
 from ._estimator import Estimator
+from ._lags import Covariance, Lags
 from ._linear import Slope, extend, inner, outside, regress, require_variation
 
 _MOST_EXACT_ROWS = 1000
@@ -26,33 +26,9 @@ LOG_RANGE = (np.log(1e-4), np.log(1e2))
 LOG_NUGGET = (np.log(1e-8), np.log(1e4))
 
 
-class Covariance(NamedTuple):
-    """Up to a factor: Matérn correlation plus `nugget` / weight on the diagonal."""
-
-    range: float
-    smoothness: float
-    nugget: float
-
-
-class _Lags:
-    """An array of distances whose correlation is computed once per distinct value."""
-
-    def __init__(self, lags: Floats) -> None:
-        self._distinct, index = np.unique(lags, return_inverse=True)
-        self._index = index.reshape(lags.shape)
-        self._last: tuple[tuple[float, float], Floats] | None = None
-
-    def correlation(self, covariance: Covariance) -> Floats:
-        # Searches often change the nugget alone.
-        key, last = (covariance.range, covariance.smoothness), self._last
-        if last is None or last[0] != key:
-            self._last = last = key, matern(self._distinct / key[0], key[1])
-        return last[1][self._index]
-
-
 class _Exact:
     def __init__(self, points: Floats, noise: Floats) -> None:
-        self._lags = _Lags(distances(points, points))
+        self._lags = Lags(distances(points, points))
         self._noise = noise
 
     def whiten(self, covariance: Covariance, columns: Floats) -> tuple[Floats, float]:
@@ -73,28 +49,45 @@ class _NearestNeighbors:
         self._first = order[:neighbors]
         self._head = _Exact(points[self._first], noise[self._first])
         groups = order[_earlier_neighbors(points[order], neighbors)]
-        self._noise = noise
         self._blocks = [
-            (block, _Lags(distances(points[block], points[block])))
+            _Groups(points, noise, block)
             for block in np.split(groups, range(_BLOCK_ROWS, len(groups), _BLOCK_ROWS))
         ]
 
     def whiten(self, covariance: Covariance, columns: Floats) -> tuple[Floats, float]:
-        white, log_determinant = self._head.whiten(covariance, columns[self._first])
-        parts = [white]
-        for groups, lags in self._blocks:
-            matrices = lags.correlation(covariance)
-            size = groups.shape[1]
-            matrices[:, range(size), range(size)] += covariance.nugget * self._noise[groups]
-            factors = np.asarray(np.linalg.cholesky(matrices), np.float64)
-            # The last row of each inverse factor, by back substitution across the block.
-            last = np.zeros(groups.shape)
-            last[:, -1] = 1 / factors[:, -1, -1]
-            for j in reversed(range(size - 1)):
-                last[:, j] = -inner(factors[:, j + 1 :, j], last[:, j + 1 :]) / factors[:, j, j]
-            parts.append((last[:, None, :] @ columns[groups])[:, 0])
-            log_determinant += 2 * float(np.log(factors[:, -1, -1]).sum())
-        return np.vstack(parts), log_determinant
+        parts = [self._head.whiten(covariance, columns[self._first])]
+        parts += [block.whiten(covariance, columns) for block in self._blocks]
+        return np.vstack([white for white, _ in parts]), sum(logs for _, logs in parts)
+
+
+class _Groups:
+    """Rows with their neighbours. The groups lie along the last axis, and are factored together."""
+
+    def __init__(self, points: Floats, noise: Floats, groups: NDArray[np.intp]) -> None:
+        self._groups, self._noise = groups, noise[groups.T]
+        # The lower triangle, column by column.
+        columns, rows = np.triu_indices(groups.shape[1])
+        self._lags = Lags(distances(points[groups], points[groups])[:, rows, columns].T)
+
+    def whiten(self, covariance: Covariance, columns: Floats) -> tuple[Floats, float]:
+        count, size = self._groups.shape
+        lower = np.split(self._lags.correlation(covariance), np.cumsum(range(size, 1, -1)))
+        # factor[j, i] is entry (i, j) of the Cholesky factor.
+        factor = np.empty((size, size, count))
+        for j, column in enumerate(lower):
+            column[0] += covariance.nugget * self._noise[j]
+            column -= np.einsum("kig,kg->ig", factor[:j, j:], factor[:j, j])
+            if not column[0].min() > 0:
+                raise np.linalg.LinAlgError("The covariance is not positive definite.")
+            np.multiply(column, 1 / np.sqrt(column[0]), out=factor[j, j:])
+        # The last row of each inverse factor, by back substitution.
+        last = np.empty((size, count))
+        last[-1] = 1 / factor[-1, -1]
+        for j in reversed(range(size - 1)):
+            last[j] = -np.einsum("ig,ig->g", factor[j, j + 1 :], last[j + 1 :]) / factor[j, j]
+        entries = last.T.ravel(), self._groups.ravel(), size * np.arange(count + 1)
+        white = sparse.csr_array(entries, shape=(count, len(columns))) @ columns
+        return white, 2 * float(np.log(factor[-1, -1]).sum())
 
 
 def _earlier_neighbors(points: Floats, size: int) -> NDArray[np.intp]:

@@ -10,10 +10,10 @@ from .._data.numbers import Floats
 from ._gaussian_process import (
     LOG_NUGGET,
     LOG_RANGE,
-    Covariance,
     ProcessEstimator,
     minimize_deviance,
 )
+from ._lags import Covariance
 from ._linear import Slope
 from ._result import Estimate, fit_once
 

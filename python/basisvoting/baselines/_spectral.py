@@ -6,7 +6,6 @@ smoothnesses. Given x, z is then a multiple of Sigma_xz Sigma_x^-1 x plus a MatÃ
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -15,16 +14,15 @@ from scipy import linalg
 
 from .._base.options import Missing
 from .._base.warnings import BasisVotingWarning, warn
-from .._data.geometry import distances, matern
 from .._data.inputs import Layout, prepare
 from .._data.numbers import Floats
 from ._gaussian_process import (
     LOG_NUGGET,
     LOG_RANGE,
-    Covariance,
     ProcessEstimator,
     minimize_deviance,
 )
+from ._lags import CorrelatedSums, Covariance, correlation_matrix
 from ._linear import Slope, require_freedom
 from ._result import Estimate, fit_once
 from ._search import minimize_on_grid
@@ -32,7 +30,6 @@ from ._search import minimize_on_grid
 _LOG_SMOOTHNESS = (np.log(0.1), np.log(8.0))
 _STARTS = [(0.1, 0.5, 0.1), (0.3, 0.5, 0.01), (0.02, 1.5, 0.1), (0.1, 1.5, 0.01), (0.03, 3.0, 1e-4)]
 _MOST_ROWS = 10_000
-_BLOCK_ROWS = 512
 
 
 class Spectral(ProcessEstimator):
@@ -46,15 +43,14 @@ class Spectral(ProcessEstimator):
             )
         super().__init__(layout, n, neighbors=neighbors)
         require_freedom(self.n - self.fixed.shape[1] - 2)
-        self._last: tuple[Floats, Covariance, Floats] | None = None
+        self._last: tuple[Floats, Covariance, CorrelatedSums] | None = None
 
     def solve(self, y: Floats, x: Floats, u: Floats | None) -> Slope:
         y, x = y / self.root_weights, x / self.root_weights
-        exposure, whitened = self._fit_exposure(x)
+        exposure, correlate = self._fit_exposure(x)
 
         def predict(smoothness: float) -> Floats:
-            cross = exposure._replace(smoothness=(exposure.smoothness + smoothness) / 2)
-            return np.concatenate([rows @ whitened for rows in self._correlation(cross)])
+            return correlate(exposure._replace(smoothness=(exposure.smoothness + smoothness) / 2))
 
         @cache
         def profile(log_smoothness: float) -> tuple[float, Covariance, Floats]:
@@ -89,8 +85,8 @@ class Spectral(ProcessEstimator):
             se=se, details={**slope.details, "exposure_smoothness": exposure.smoothness}
         )
 
-    def _fit_exposure(self, x: Floats) -> tuple[Covariance, Floats]:
-        """Its covariance, and Sigma_x^-1 times the exposure less its trend."""
+    def _fit_exposure(self, x: Floats) -> tuple[Covariance, CorrelatedSums]:
+        """Its covariance, and sums of Sigma_x^-1 times the exposure less its trend."""
         # The replicates of a study often share one exposure.
         last = self._last
         if last is not None and np.array_equal(last[0], x):
@@ -98,22 +94,16 @@ class Spectral(ProcessEstimator):
         bounds = [LOG_RANGE, _LOG_SMOOTHNESS, LOG_NUGGET]
         best = minimize_deviance(lambda at: self.deviance(Covariance(*at), x), _STARTS, bounds)
         covariance = Covariance(*best)
-        matrix = np.vstack(list(self._correlation(covariance)))
+        matrix = correlation_matrix(self.locations, covariance)
         matrix[np.diag_indices(self.n)] += covariance.nugget * self.noise
         # LU, since interpolated correlations can leave eigenvalues just below zero.
         solved = linalg.lu_solve(
             linalg.lu_factor(matrix.T, overwrite_a=True), np.column_stack([self.trend, x])
         )
         trend = np.linalg.solve(self.trend.T @ solved[:, :-1], self.trend.T @ solved[:, -1])
-        whitened = solved[:, -1] - solved[:, :-1] @ trend
-        self._last = x, covariance, whitened
-        return covariance, whitened
-
-    def _correlation(self, covariance: Covariance) -> Iterator[Floats]:
-        """The correlation matrix without a nugget, in blocks of rows."""
-        for start in range(0, self.n, _BLOCK_ROWS):
-            lags = distances(self.locations[start : start + _BLOCK_ROWS], self.locations)
-            yield matern(lags / covariance.range, covariance.smoothness)
+        sums = CorrelatedSums(self.locations, solved[:, -1] - solved[:, :-1] @ trend)
+        self._last = x, covariance, sums
+        return covariance, sums
 
 
 def spectral(

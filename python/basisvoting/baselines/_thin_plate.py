@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from functools import lru_cache, partial
+
 import numpy as np
-from scipy import linalg, special
+from scipy import linalg
+from scipy.sparse.linalg import LinearOperator, eigsh
+from scipy.spatial.distance import cdist
 
 from .._base.options import count
-from .._data.geometry import distances
 from .._data.inputs import Layout
 from .._data.numbers import Floats
 from ._estimator import Estimator
@@ -14,7 +17,8 @@ from ._linear import extend, inner, outside, require_freedom, require_variation
 from ._search import minimize_on_grid
 
 _MOST_KNOTS = 2000
-_BLOCK_ROWS = 2048
+_MOST_DENSE_KNOTS = 1000
+_BLOCK_ROWS = 256
 
 
 def default_d(points: Floats) -> int:
@@ -88,11 +92,24 @@ def gcv_score(squares: float, freedom: float) -> float:
     return float(squares / freedom**2) if freedom >= 1 else 1e100 * (2 - freedom)
 
 
-def _radial(lags: Floats, dimension: int) -> Floats:
+def _radial(points: Floats, knots: Floats, dimension: int) -> Floats:
+    squares: Floats = cdist(points, knots, "sqeuclidean")
     if dimension == 2:
-        kernel: Floats = special.xlogy(lags**2, lags)
-        return kernel
-    return lags**3 if dimension == 1 else -lags
+        return squares * np.log(np.maximum(squares, 1e-300)) / 2
+    return np.sqrt(squares) * (squares if dimension == 1 else -1)
+
+
+def _largest_eigenpairs(kernel: Floats, d: int) -> tuple[Floats, Floats]:
+    """By falling absolute value."""
+    if len(kernel) <= max(_MOST_DENSE_KNOTS, 10 * d):
+        values, vectors = linalg.eigh(kernel, driver="evd")
+    else:
+        # The symmetric product reads half of the matrix, and reading is all that it costs.
+        times = partial(linalg.blas.dsymv, 1.0, kernel.T)
+        start = np.random.default_rng(0).normal(size=len(kernel))
+        values, vectors = eigsh(LinearOperator(kernel.shape, times, dtype=float), d, v0=start)
+    top = np.argsort(-np.abs(values))[:d]
+    return values[top], vectors[:, top]
 
 
 def _wiggly_functions(points: Floats, d: int, geographic: bool) -> Floats:
@@ -103,23 +120,29 @@ def _wiggly_functions(points: Floats, d: int, geographic: bool) -> Floats:
     most = max(_MOST_KNOTS, 2 * d)
     if len(knots) > most:
         knots = knots[np.random.default_rng(0).permutation(len(knots))[:most]]
-    linear = extend(np.full((len(knots), 1), len(knots) ** -0.5), knots)
+    loadings, dimension = _loadings(knots.tobytes(), len(knots), d, geographic)
+    return np.vstack(
+        [
+            _radial(points[start : start + _BLOCK_ROWS], knots, dimension) @ loadings
+            for start in range(0, len(points), _BLOCK_ROWS)
+        ]
+    )
+
+
+# Three methods of a comparison ask for the same ones.
+@lru_cache(maxsize=1)
+def _loadings(packed_knots: bytes, size: int, d: int, geographic: bool) -> tuple[Floats, int]:
+    """The penalised functions as combinations of the kernel at the knots, and its dimension."""
+    knots = np.frombuffer(packed_knots).reshape(size, -1)
+    linear = extend(np.full((size, 1), size**-0.5), knots)
     if d <= linear.shape[1]:
         raise ValueError(
             f"d={d} leaves nothing beyond a linear trend; it must be at least "
             f"{linear.shape[1] + 1}, with as many distinct locations."
         )
     dimension = 2 if geographic else linear.shape[1] - 1
-    values, vectors = linalg.eigh(_radial(distances(knots, knots), dimension), driver="evd")
-    top = np.argsort(-np.abs(values))[:d]
-    values, vectors = values[top], vectors[:, top]
+    values, vectors = _largest_eigenpairs(_radial(knots, knots, dimension), d)
     free = linalg.qr(vectors.T @ linear)[0][:, linear.shape[1] :]
     penalties, rotation = linalg.eigh((free.T * values) @ free)
     kept = penalties > 1e-14 * penalties[-1]
-    loadings = vectors @ (free @ (rotation[:, kept] / np.sqrt(penalties[kept])))
-    return np.vstack(
-        [
-            _radial(distances(points[start : start + _BLOCK_ROWS], knots), dimension) @ loadings
-            for start in range(0, len(points), _BLOCK_ROWS)
-        ]
-    )
+    return vectors @ (free @ (rotation[:, kept] / np.sqrt(penalties[kept]))), dimension

@@ -1,0 +1,112 @@
+"""Matérn correlations at fixed distances, for a search that tries many covariances.
+
+The correlation is a polynomial on each short stretch of log distance, to within 1e-9. Where a
+distance lies among the stretches is worked out once, and a covariance only changes the polynomials.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
+
+from .._data.geometry import matern
+from .._data.numbers import Floats
+
+# Stretch k > 0 runs from exp(1 - k * _STEP) down one step. Stretch 0 is for distances of 0, and
+# for those that are only rounding in a unit box.
+_STEP, _STRETCHES, _TERMS = 0.125, 300, 6
+_NODES = (1 + np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)) / 2
+_TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES, increasing=True))
+_BLOCK_ENTRIES = 2**15
+
+
+class Covariance(NamedTuple):
+    """Up to a factor: Matérn correlation plus `nugget` / weight on the diagonal."""
+
+    range: float
+    smoothness: float
+    nugget: float
+
+
+def _locate(lags: Floats) -> tuple[NDArray[np.intp], Floats]:
+    """Each distance's stretch, and how far along it is."""
+    places = (1 - np.log(np.maximum(lags, 1e-300))) / _STEP
+    places[places >= _STRETCHES] = 0
+    stretches = places.astype(np.intp)
+    return stretches, places - stretches
+
+
+def _polynomials(covariance: Covariance, stretches: int = _STRETCHES) -> Floats:
+    """A row for each power and a column for each stretch."""
+    lags = np.exp(1 - _STEP * (_NODES[:, None] + np.arange(stretches)))
+    table = _TO_COEFFICIENTS @ matern(lags / covariance.range, covariance.smoothness)
+    table[:, 0] = np.arange(_TERMS) == 0
+    return table
+
+
+def _evaluate(table: Floats, stretches: NDArray[np.intp], along: Floats) -> Floats:
+    values: Floats = table[-1].take(stretches)
+    for row in table[-2::-1]:
+        values *= along
+        values += row.take(stretches)
+    return values
+
+
+class Lags:
+    """An array of distances whose correlation is computed once per distinct value."""
+
+    def __init__(self, lags: Floats) -> None:
+        self._distinct, index = np.unique(lags, return_inverse=True)
+        self._index = index.reshape(lags.shape)
+        self._places = _locate(self._distinct)
+        self._last: tuple[tuple[float, float], Floats] | None = None
+
+    def correlation(self, covariance: Covariance) -> Floats:
+        # Searches often change the nugget alone.
+        key, last = (covariance.range, covariance.smoothness), self._last
+        if last is None or last[0] != key:
+            self._last = last = key, self._of_distinct(covariance)
+        return last[1].take(self._index)
+
+    def _of_distinct(self, covariance: Covariance) -> Floats:
+        stretches = int(self._places[0].max()) + 1
+        if covariance.smoothness == 0.5 or len(self._distinct) <= _TERMS * stretches:
+            return matern(self._distinct / covariance.range, covariance.smoothness)
+        return _evaluate(_polynomials(covariance, stretches), *self._places)
+
+
+def _blocks(points: Floats) -> Iterator[tuple[slice, NDArray[np.intp], Floats]]:
+    """Rows of the distance matrix, located, in blocks that stay in cache."""
+    height = max(_BLOCK_ENTRIES // len(points), 1)
+    for start in range(0, len(points), height):
+        rows = slice(start, start + height)
+        yield rows, *_locate(cdist(points[rows], points))
+
+
+def correlation_matrix(points: Floats, covariance: Covariance) -> Floats:
+    table, matrix = _polynomials(covariance), np.empty((len(points), len(points)))
+    for rows, stretches, along in _blocks(points):
+        matrix[rows] = _evaluate(table, stretches, along)
+    return matrix
+
+
+class CorrelatedSums:
+    """The correlation matrix times a vector, for any covariance, from one pass over all pairs."""
+
+    def __init__(self, points: Floats, vector: Floats) -> None:
+        self._moments = np.empty((len(points), _TERMS, _STRETCHES))
+        for rows, stretches, along in _blocks(points):
+            height = len(stretches)
+            bins = (stretches + _STRETCHES * np.arange(height)[:, None]).ravel()
+            terms = np.tile(vector, height)
+            for power in range(_TERMS):
+                sums = np.bincount(bins, terms, height * _STRETCHES)
+                self._moments[rows, power] = sums.reshape(height, -1)
+                terms *= along.ravel()
+
+    def __call__(self, covariance: Covariance) -> Floats:
+        return np.tensordot(self._moments, _polynomials(covariance))

@@ -1,0 +1,63 @@
+"""The baselines' short cuts against the plain formulas, on both sides of each switch."""
+
+import numpy as np
+import pytest
+from reference import bases
+from scipy import special
+
+import basisvoting as bv
+from basisvoting.baselines import _gaussian_process, _lags, _thin_plate
+
+
+def bessel_correlation(points, covariance):
+    nu, h = covariance.smoothness, bases.distances(points) / covariance.range
+    with np.errstate(invalid="ignore"):
+        return np.where(h > 0, 2 ** (1 - nu) / special.gamma(nu) * h**nu * special.kv(nu, h), 1)
+
+
+@pytest.mark.parametrize("n", [20, 300])
+@pytest.mark.parametrize("scale", [1e-3, 0.1, 100])
+@pytest.mark.parametrize("smoothness", [0.1, 0.5, 1.3, 8])
+def test_tabulated_correlations(n, scale, smoothness):
+    rng = np.random.default_rng(n)
+    points, vector = rng.random((n, 3)) ** 3, rng.normal(size=n)
+    points[0] = points[1]
+    covariance = _lags.Covariance(scale, smoothness, 0.0)
+    exact = bessel_correlation(points, covariance)
+    lags = _lags.Lags(bases.distances(points))
+    np.testing.assert_allclose(lags.correlation(covariance), exact, rtol=0, atol=1e-9)
+    matrix = _lags.correlation_matrix(points, covariance)
+    np.testing.assert_allclose(matrix, exact, rtol=0, atol=1e-9)
+    sums = _lags.CorrelatedSums(points, vector)(covariance)
+    np.testing.assert_allclose(sums, exact @ vector, rtol=0, atol=1e-9 * np.abs(vector).sum())
+
+
+def test_groups_factored_together():
+    rng = np.random.default_rng(0)
+    points, noise, columns = rng.random((40, 2)), rng.uniform(1, 2, 40), rng.normal(size=(40, 3))
+    groups = np.array([rng.permutation(40)[:7] for _ in range(25)])
+    covariance = _lags.Covariance(0.3, 1.2, 0.05)
+    matrix = bessel_correlation(points, covariance) + np.diag(covariance.nugget * noise)
+    factors = np.linalg.cholesky(matrix[groups[:, :, None], groups[:, None]])
+    white, logs = _gaussian_process._Groups(points, noise, groups).whiten(covariance, columns)
+    np.testing.assert_allclose(white, np.linalg.solve(factors, columns[groups])[:, -1], atol=1e-7)
+    assert logs == pytest.approx(2 * np.log(factors[:, -1, -1]).sum())
+
+
+# A square lattice repeats eigenvalues, of which Lanczos could miss a copy. No pair straddles d.
+@pytest.mark.parametrize(
+    "points",
+    [np.random.default_rng(0).random((1001, 2)), np.indices((32, 32)).reshape(2, -1).T / 31],
+)
+def test_lanczos_finds_the_dense_spline(points, monkeypatch):
+    rng = np.random.default_rng(1)
+    u = np.sin(9 * points[:, 0]) * np.cos(7 * points[:, 1])
+    x = u + rng.normal(size=len(u))
+    y = x + u + rng.normal(size=len(u))
+    fits = []
+    for most in (1000, 2000):
+        monkeypatch.setattr(_thin_plate, "_MOST_DENSE_KNOTS", most)
+        _thin_plate._loadings.cache_clear()
+        fits.append(bv.baselines.spatial(y, x, points, d=60))
+    assert fits[0].beta == pytest.approx(fits[1].beta, rel=1e-8)
+    assert fits[0].se == pytest.approx(fits[1].se, rel=1e-8)
