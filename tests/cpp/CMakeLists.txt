@@ -42,5 +42,6 @@ if(CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
            COMMAND "${CMAKE_COMMAND}" "-DNM=${CMAKE_NM}" "-DTYPE=${library_type}"
                    "-DLIBRARY=$<TARGET_FILE:basisvoting>"
                    "-DAVX2_OBJECTS=$<$<TARGET_EXISTS:basisvoting_avx2>:$<TARGET_OBJECTS:basisvoting_avx2>>"
+                   "-DAVX512_OBJECTS=$<$<TARGET_EXISTS:basisvoting_avx512>:$<TARGET_OBJECTS:basisvoting_avx512>>"
                    -P "${CMAKE_CURRENT_SOURCE_DIR}/test_symbols.cmake")
 endif()

@@ -20,6 +20,7 @@ endfunction()
 
 if(AVX2_OBJECTS)
   expect_only("shared with baseline code" "avx2|^ [BDRVu] |__clang_call_terminate" ${AVX2_OBJECTS})
+  expect_only("shared with AVX2 code" "avx512|^ [BDRVu] |__clang_call_terminate" ${AVX512_OBJECTS})
 endif()
 
 if(TYPE STREQUAL SHARED_LIBRARY)

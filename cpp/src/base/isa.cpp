@@ -27,13 +27,34 @@ bool processor_has_avx2() {
 #endif
 }
 
+/// To be asked only of a processor that has AVX2.
+bool processor_has_avx512() {
+#if !defined(BASISVOTING_HAS_AVX2)
+  return false;
+#elif defined(_MSC_VER)
+  int registers[4];
+  __cpuidex(registers, 7, 0);
+  const unsigned f_dq_cd_bw_vl = 0xD0030000;
+  return (registers[1] & f_dq_cd_bw_vl) == f_dq_cd_bw_vl && (_xgetbv(0) & 0xE0) == 0xE0;
+#else
+  return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq");
+#endif
+}
+
+bool is_forced(const char* name) {
+  const char* forced = std::getenv("BASISVOTING_ISA");
+  return forced && std::strcmp(forced, name) == 0;
+}
+
 }  // namespace
 
 bool use_avx2() {
-  static const bool chosen = [] {
-    const char* forced = std::getenv("BASISVOTING_ISA");
-    return processor_has_avx2() && !(forced && std::strcmp(forced, "baseline") == 0);
-  }();
+  static const bool chosen = processor_has_avx2() && !is_forced("baseline");
+  return chosen;
+}
+
+bool use_avx512() {
+  static const bool chosen = use_avx2() && processor_has_avx512() && !is_forced("avx2");
   return chosen;
 }
 

@@ -1,7 +1,7 @@
 // Run-time choice of instruction set.
 //
-// The build compiles each file named kernels.cpp once per instruction set, with BASISVOTING_ISA
-// set to `baseline` or `avx2` and Eigen's namespace renamed to match. Such a file must keep all
+// The build compiles each file whose name ends in kernels.cpp once per instruction set, with
+// BASISVOTING_ISA set to its name and Eigen's namespace renamed to match. Such a file must keep all
 // its code in that namespace or an anonymous one, and must instantiate no container or algorithm
 // of the standard library: the linker could hand the AVX2 copy to baseline callers.
 #pragma once
@@ -10,6 +10,8 @@ namespace basisvoting {
 
 /// True when the processor has AVX2 and FMA and BASISVOTING_ISA=baseline is not in the environment.
 bool use_avx2();
+/// True when it has AVX-512 as well, and BASISVOTING_ISA=avx2 is not in the environment either.
+bool use_avx512();
 
 }  // namespace basisvoting
 

@@ -6,7 +6,7 @@
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "linalg/fft.hpp"
-#include "linalg/kernels.hpp"
+#include "linalg/product_kernels.hpp"
 #include "linalg/products.hpp"
 
 namespace basisvoting::basis {
@@ -49,9 +49,9 @@ void AxisTransform::apply(Direction direction, const double* in, Index step, Ind
   if (table.size() == 0)
     return apply_fft(direction, in, step, line_step, lines, out, out_line_step);
   if (table.size() <= kCachedTable) {
-    return linalg::kernels().small_product(table.rows(), lines, table.cols(), table.data(),
-                                           table.rows(), in, step, line_step, out, out_line_step,
-                                           false);
+    return linalg::product_kernels().small_product(table.rows(), lines, table.cols(), table.data(),
+                                                   table.rows(), {in, step, line_step}, out,
+                                                   out_line_step, false);
   }
   Eigen::Map<Matrix, 0, Eigen::OuterStride<>> result(out, table.rows(), lines, out_line_step);
   result.setZero();

@@ -5,6 +5,7 @@
 
 #include "base/parallel.hpp"
 #include "basis/partition.hpp"
+#include "linalg/gram_schmidt.hpp"
 #include "linalg/leading_eigen.hpp"
 #include "linalg/products.hpp"
 #include "linalg/triangular.hpp"
@@ -16,25 +17,13 @@ using linalg::Op;
 
 /// Gram-Schmidt on `columns`, leaving out those that add nothing (a sphere's tiny patch is flat).
 void orthonormal_polynomials(const Matrix& columns, KernelEigen& result) {
-  const Index count = columns.cols();
-  Matrix fixed = columns, map = Matrix::Identity(count, count);
   const double least = 1e-7 * columns.col(0).norm();
-  Index kept = 0;
-  for (Index j = 0; j < count; ++j) {
-    for (int pass = 0; pass < 2; ++pass) {
-      for (Index i = 0; i < kept; ++i) {
-        const double along = fixed.col(i).dot(fixed.col(j));
-        fixed.col(j) -= along * fixed.col(i);
-        map.col(j) -= along * map.col(i);
-      }
-    }
-    const double norm = fixed.col(j).norm();
-    if (norm <= least) continue;
-    fixed.col(kept) = fixed.col(j) / norm;
-    map.col(kept++) = map.col(j) / norm;
+  linalg::GramSchmidt found(columns);
+  for (Index j = 0; j < columns.cols(); ++j) {
+    if (found.reduce(j) > least) found.keep(j);
   }
-  result.fixed = fixed.leftCols(kept);
-  result.polynomial_map = map.leftCols(kept);
+  result.fixed = found.q();
+  result.polynomial_map = found.map();
 }
 
 /// Subspace iteration from contrasts between cells, which the kernel multiplies cheaply. The

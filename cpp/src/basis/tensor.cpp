@@ -6,11 +6,13 @@
 
 #include "base/parallel.hpp"
 #include "linalg/kernels.hpp"
+#include "linalg/product_kernels.hpp"
 
 namespace basisvoting::basis {
 namespace {
 
 using linalg::kernels;
+using linalg::product_kernels;
 
 /// Where each harmonic sits in the tables, and each product of harmonics in a table of sums.
 struct Layout {
@@ -76,8 +78,9 @@ class Tables {
         fill(1, row, count, second_);
         fill(2, row, count, third_);
         for (Index i = 0; i < count; ++i) {
-          kernels().small_product(second_.rows(), third_.rows(), 1, &second_(0, i), 0,
-                                  &third_(0, i), 0, 1, &rest(0, i), second_.rows(), false);
+          product_kernels().small_product(second_.rows(), third_.rows(), 1, &second_(0, i), 0,
+                                          {&third_(0, i), 0, 1}, &rest(0, i), second_.rows(),
+                                          false);
         }
       }
       use(row, count);
@@ -114,8 +117,8 @@ Matrix moments(const Layout& layout, const ConstRef& values) {
                                   scaled.data());
           right = scaled.data();
         }
-        kernels().small_product(width, layout.rest, rows, tables.first.data(), width, right,
-                                layout.rest, 1, &total(0, j), width, true);
+        product_kernels().small_product(width, layout.rest, rows, tables.first.data(), width,
+                                        {right, layout.rest, 1}, &total(0, j), width, true);
       }
     });
   };
@@ -189,8 +192,9 @@ void TensorColumns::synthesise(const ConstRef& coefficients, Ref out) const {
     Matrix partial(width, layout.block);
     tables.for_each_block(begin, begin + count, [&](Index row, Index rows) {
       for (Index k = 0; k < out.cols(); ++k) {
-        kernels().small_product(width, rows, layout.rest, &spectra(0, k), width, tables.rest.data(),
-                                1, layout.rest, partial.data(), width, false);
+        product_kernels().small_product(width, rows, layout.rest, &spectra(0, k), width,
+                                        {tables.rest.data(), 1, layout.rest}, partial.data(), width,
+                                        false);
         kernels().column_dots(width, rows, partial.data(), tables.first.data(), &out(row, k));
       }
     });

@@ -1,138 +1,29 @@
 // Built once per instruction set; see base/isa.hpp for what this file may not do.
 #include "linalg/kernels.hpp"
 
-#include <Eigen/Core>
+#include "linalg/packets.hpp"
 
 namespace basisvoting::linalg::BASISVOTING_ISA {
 namespace {
 
-using Stride = Eigen::OuterStride<>;
-using Block = Eigen::Map<Eigen::MatrixXd, 0, Stride>;
-using ConstBlock = Eigen::Map<const Eigen::MatrixXd, 0, Stride>;
 using Values = Eigen::Map<Eigen::ArrayXd>;
 using ConstValues = Eigen::Map<const Eigen::ArrayXd>;
 using Quad = Eigen::Array4d;
 using StripColumn = Eigen::Array<double, kStrip, 1>;
 
-// Eigen's packets keep accumulators in registers, which its fixed-size arrays do not promise.
-namespace simd = Eigen::internal;
-using Packet = simd::packet_traits<double>::type;
-constexpr int kLanes = simd::packet_traits<double>::size;
 static_assert(4 % kLanes == 0, "build this file without AVX-512");
 
-inline Packet load(const double* from) { return simd::ploadu<Packet>(from); }
-inline Packet splat(double value) { return simd::pset1<Packet>(value); }
-
-#if defined(__GNUC__)
-#define BASISVOTING_UNROLL _Pragma("GCC unroll 16")
-#else
-#define BASISVOTING_UNROLL
-#endif
-
-void gemm(bool transpose_a, bool transpose_b, Index m, Index n, Index k, double alpha,
-          const double* a_data, Index lda, const double* b_data, Index ldb, double* c_data,
-          Index ldc) {
-  const ConstBlock a(a_data, transpose_a ? k : m, transpose_a ? m : k, Stride(lda));
-  const ConstBlock b(b_data, transpose_b ? n : k, transpose_b ? k : n, Stride(ldb));
-  Block c(c_data, m, n, Stride(ldc));
-  if (n <= 2 && !transpose_b) {  // Packing `a` would cost more than the product.
-    for (Index j = 0; j < n; ++j) {
-      if (transpose_a) {
-        c.col(j).noalias() += alpha * a.transpose() * b.col(j);
-      } else {
-        c.col(j).noalias() += alpha * a * b.col(j);
-      }
-    }
-  } else if (transpose_a && transpose_b) {
-    c.noalias() += alpha * a.transpose() * b.transpose();
-  } else if (transpose_a) {
+void gemv(bool transpose, Index m, Index k, double alpha, const double* a_data, Index lda,
+          const double* b_data, double* c_data) {
+  const Eigen::Map<const Eigen::MatrixXd, 0, Eigen::OuterStride<>> a(a_data, transpose ? k : m,
+                                                                     transpose ? m : k, lda);
+  const auto b = Eigen::VectorXd::Map(b_data, k);
+  auto c = Eigen::VectorXd::Map(c_data, m);
+  if (transpose) {
     c.noalias() += alpha * a.transpose() * b;
-  } else if (transpose_b) {
-    c.noalias() += alpha * a * b.transpose();
   } else {
     c.noalias() += alpha * a * b;
   }
-}
-
-struct SmallProduct {
-  Index n, k;
-  const double* a;
-  Index lda;
-  const double* b;
-  Index b_row_stride, b_col_stride;
-  double* c;
-  Index ldc;
-  bool add;
-
-  template <int Packets, int Cols>
-  void tile(Index row, Index last_packet_row, Index col) const {
-    Packet total[Cols][Packets];
-    Index offset[Packets];
-    BASISVOTING_UNROLL
-    for (int p = 0; p < Packets; ++p) {
-      offset[p] = p == Packets - 1 ? last_packet_row : row + p * kLanes;
-      BASISVOTING_UNROLL
-      for (int j = 0; j < Cols; ++j) {
-        total[j][p] = add ? load(c + (col + j) * ldc + offset[p]) : splat(0);
-      }
-    }
-    const double* left = a;
-    const double* right = b + col * b_col_stride;
-    for (Index step = 0; step < k; ++step, left += lda, right += b_row_stride) {
-      Packet piece[Packets];
-      BASISVOTING_UNROLL
-      for (int p = 0; p < Packets; ++p) piece[p] = load(left + offset[p]);
-      BASISVOTING_UNROLL
-      for (int j = 0; j < Cols; ++j) {
-        const Packet factor = splat(right[j * b_col_stride]);
-        BASISVOTING_UNROLL
-        for (int p = 0; p < Packets; ++p) total[j][p] = simd::pmadd(piece[p], factor, total[j][p]);
-      }
-    }
-    BASISVOTING_UNROLL
-    for (int j = 0; j < Cols; ++j) {
-      BASISVOTING_UNROLL
-      for (int p = 0; p < Packets; ++p) simd::pstoreu(c + (col + j) * ldc + offset[p], total[j][p]);
-    }
-  }
-
-  /// A last packet that would pass row m is moved back and recomputes a few rows.
-  template <int Packets, int Cols>
-  void band(Index row, Index m) const {
-    const Index end = row + Packets * kLanes;
-    const Index last = (end < m ? end : m) - kLanes;
-    Index col = 0;
-    for (; col + Cols <= n; col += Cols) tile<Packets, Cols>(row, last, col);
-    for (; col + 2 <= n; col += 2) tile<Packets, 2>(row, last, col);
-    if (col < n) tile<Packets, 1>(row, last, col);
-  }
-};
-
-void small_product(Index m, Index n, Index k, const double* a, Index lda, const double* b,
-                   Index b_row_stride, Index b_col_stride, double* c, Index ldc, bool add) {
-  if (m < kLanes) {
-    for (Index j = 0; j < n; ++j) {
-      for (Index i = 0; i < m; ++i) {
-        double total = 0;
-        for (Index s = 0; s < k; ++s)
-          total += a[i + s * lda] * b[s * b_row_stride + j * b_col_stride];
-        c[i + j * ldc] = total;
-      }
-    }
-    return;
-  }
-  const SmallProduct product{n, k, a, lda, b, b_row_stride, b_col_stride, c, ldc, add};
-  Index row = 0, packets = (m + kLanes - 1) / kLanes;
-  for (; packets >= 3 && packets != 4; packets -= 3, row += 3 * kLanes) product.band<3, 4>(row, m);
-  for (; packets >= 2; packets -= 2, row += 2 * kLanes) product.band<2, 6>(row, m);
-  if (packets == 1) product.band<1, 6>(row, m);
-}
-
-void solve_right(Index m, Index n, const double* r, Index ldr, double* x, Index ldx) {
-  Block unknown(x, m, n, Stride(ldx));
-  ConstBlock(r, n, n, Stride(ldr))
-      .triangularView<Eigen::Upper>()
-      .solveInPlace<Eigen::OnTheRight>(unknown);
 }
 
 /// out += c c' in for adjacent columns c, which stay in cache between their two uses.
@@ -392,12 +283,14 @@ void matern(Index n, double rate, double c1, double c2, double* values) {
 }  // namespace
 
 const Kernels& table() {
-  static constexpr Kernels functions = {
-      gemm,          small_product, solve_right, upper_square_product,
-      dot,           sum,           axpy,        affine,
-      extremes,      scale_columns, column_dots, update_and_multiply,
-      reflect_strip, rotate_strip,  harmonics,   squared_distances,
-      thin_plate,    matern};
+  static constexpr Kernels functions = {gemv,          upper_square_product,
+                                        dot,           sum,
+                                        axpy,          affine,
+                                        extremes,      scale_columns,
+                                        column_dots,   update_and_multiply,
+                                        reflect_strip, rotate_strip,
+                                        harmonics,     squared_distances,
+                                        thin_plate,    matern};
   return functions;
 }
 

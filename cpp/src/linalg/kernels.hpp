@@ -18,14 +18,9 @@ struct Extremes {
 };
 
 struct Kernels {
-  /// c += alpha op(a) op(b), with c m by n.
-  void (*gemm)(bool transpose_a, bool transpose_b, Index m, Index n, Index k, double alpha,
-               const double* a, Index lda, const double* b, Index ldb, double* c, Index ldc);
-  /// c = a b, or c += a b when m is a multiple of 4, for operands that fit in cache.
-  void (*small_product)(Index m, Index n, Index k, const double* a, Index lda, const double* b,
-                        Index b_row_stride, Index b_col_stride, double* c, Index ldc, bool add);
-  /// x = x inverse(r), with x m by n and r upper triangular.
-  void (*solve_right)(Index m, Index n, const double* r, Index ldr, double* x, Index ldx);
+  /// c += alpha op(a) b, for vectors c of length m and b of length k.
+  void (*gemv)(bool transpose, Index m, Index k, double alpha, const double* a, Index lda,
+               const double* b, double* c);
   /// out = u u' in, for the first m rows of an upper triangular u of order n with its zeros stored.
   void (*upper_square_product)(Index m, Index n, const double* u, Index ldu, const double* in,
                                double* out);

@@ -5,6 +5,7 @@
 
 #include "base/parallel.hpp"
 #include "linalg/kernels.hpp"
+#include "linalg/product_kernels.hpp"
 
 namespace basisvoting::linalg {
 namespace {
@@ -17,6 +18,12 @@ struct Tile {
   Index first, end;
 };
 
+/// op(matrix) from entry (row, col) on.
+Operand operand(const ConstRef& matrix, bool transposed, Index row, Index col) {
+  const Index ld = matrix.outerStride(), down = transposed ? ld : 1, across = transposed ? 1 : ld;
+  return {matrix.data() + row * down + col * across, down, across};
+}
+
 struct Product {
   double alpha;
   const ConstRef& a;
@@ -24,16 +31,26 @@ struct Product {
   const ConstRef& b;
   bool transpose_b;
   Ref& c;
+  bool upper_only = false;
 
   void add(const Tile& tile) const {
     constexpr Index kDepth = 4096;
-    const Index lda = a.outerStride(), ldb = b.outerStride(), ldc = c.outerStride();
+    const Index ldc = c.outerStride();
+    double* corner = &c(tile.row, tile.col);
     for (Index k = tile.first; k < tile.end; k += kDepth) {
       if (k > tile.first) poll_interrupt();
-      kernels().gemm(transpose_a, transpose_b, tile.rows, tile.cols, std::min(kDepth, tile.end - k),
-                     alpha, a.data() + (transpose_a ? k + tile.row * lda : tile.row + k * lda), lda,
-                     b.data() + (transpose_b ? tile.col + k * ldb : k + tile.col * ldb), ldb,
-                     c.data() + tile.row + tile.col * ldc, ldc);
+      const Index depth = std::min(kDepth, tile.end - k);
+      const Operand left = operand(a, transpose_a, tile.row, k);
+      const Operand right = operand(b, transpose_b, k, tile.col);
+      if (tile.cols > 2 || transpose_b) {
+        product_kernels().gemm(tile.rows, tile.cols, depth, alpha, left, right, corner, ldc,
+                               upper_only ? tile.col - tile.row : tile.rows);
+        continue;
+      }
+      for (Index j = 0; j < tile.cols; ++j) {  // Packing `a` would cost more than the product.
+        kernels().gemv(transpose_a, tile.rows, depth, alpha, left.data, a.outerStride(),
+                       right.data + j * right.col_stride, corner + j * ldc);
+      }
     }
   }
 
@@ -52,10 +69,18 @@ struct Product {
 /// The length of equal pieces of at most about `most`, a multiple of the kernels' tile height.
 Index piece_length(Index total, Index most, Index count_multiple) {
   const Index count = ceil_div(ceil_div(total, most), count_multiple) * count_multiple;
-  return ceil_div(ceil_div(total, count), 12) * 12;
+  return ceil_div(ceil_div(total, count), 24) * 24;
 }
 
 }  // namespace
+
+const ProductKernels& product_kernels() {
+#ifdef BASISVOTING_HAS_AVX2
+  if (use_avx512()) return avx512::product_table();
+  if (use_avx2()) return avx2::product_table();
+#endif
+  return baseline::product_table();
+}
 
 void add_product(double alpha, const ConstRef& a, Op op_a, const ConstRef& b, Op op_b, Ref c) {
   const Index m = c.rows(), n = c.cols(), k = op_a == Op::plain ? a.cols() : a.rows();
@@ -89,7 +114,7 @@ void add_symmetric(double alpha, const ConstRef& a, const ConstRef& b, Op op, Re
       tiles.push_back({row, std::min(kPanel, n - row), col, std::min<Index>(1200, n - col), 0, k});
     }
   }
-  Product{alpha, a, op == Op::transposed, b, op == Op::plain, c}.add(tiles);
+  Product{alpha, a, op == Op::transposed, b, op == Op::plain, c, true}.add(tiles);
 }
 
 Matrix gram(const ConstRef& a) {

@@ -5,6 +5,7 @@
 
 #include "base/parallel.hpp"
 #include "linalg/kernels.hpp"
+#include "linalg/product_kernels.hpp"
 #include "linalg/products.hpp"
 
 namespace basisvoting::linalg {
@@ -79,8 +80,8 @@ void solve_rows(const ConstRef& r, Ref x) {
     const Index width = std::min(kWidth, r.cols() - col);
     add_product(-1, x.leftCols(col), Op::plain, r.block(0, col, col, width), Op::plain,
                 x.middleCols(col, width));
-    kernels().solve_right(x.rows(), width, r.data() + col * (r.outerStride() + 1), r.outerStride(),
-                          &x(0, col), x.outerStride());
+    product_kernels().solve_right(x.rows(), width, r.data() + col * (r.outerStride() + 1),
+                                  r.outerStride(), &x(0, col), x.outerStride());
   }
 }
 

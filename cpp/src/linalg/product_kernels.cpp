@@ -1,0 +1,234 @@
+// Built once per instruction set; see base/isa.hpp for what this file may not do.
+#include "linalg/product_kernels.hpp"
+
+#if defined(__GNUC__) && !defined(__clang__)
+// GCC warns of packets as template arguments, and of its own AVX-512 shuffles.
+#pragma GCC diagnostic ignored "-Wignored-attributes"
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+
+#include "linalg/packets.hpp"
+
+namespace basisvoting::linalg::BASISVOTING_ISA {
+namespace {
+
+/// A tile of three packets by kCols leaves a few registers for the operands.
+constexpr int kRows = 3 * kLanes, kCols = kLanes == 8 ? 8 : 4;
+/// A block of `a` stays in the second cache, and kCols columns of `b` in the first.
+constexpr Index kDepth = 256, kHeight = 240;
+
+Index least(Index a, Index b) { return a < b ? a : b; }
+
+/// Sums of products of a few packets of rows with a few columns, held in registers.
+template <int Packets, int Cols>
+struct Tile {
+  /// The last packet starts at row `last`, and may overlap the one before.
+  Index row_of(int p) const { return p == Packets - 1 ? last : p * kLanes; }
+
+  template <class Visit>
+  EIGEN_ALWAYS_INLINE void for_each(Index ld, Visit visit) {
+    BASISVOTING_UNROLL
+    for (int j = 0; j < Cols; ++j) {
+      BASISVOTING_UNROLL
+      for (int p = 0; p < Packets; ++p) visit(total[j][p], j * ld + row_of(p));
+    }
+  }
+
+  EIGEN_ALWAYS_INLINE void add_products(Index k, const double* a, Index lda, Operand b) {
+    for (Index step = 0; step < k; ++step, a += lda, b.data += b.row_stride) {
+      Packet piece[Packets];
+      BASISVOTING_UNROLL
+      for (int p = 0; p < Packets; ++p) piece[p] = load(a + row_of(p));
+      BASISVOTING_UNROLL
+      for (int j = 0; j < Cols; ++j) {
+        const Packet factor = splat(b.data[j * b.col_stride]);
+        BASISVOTING_UNROLL
+        for (int p = 0; p < Packets; ++p) total[j][p] = simd::pmadd(piece[p], factor, total[j][p]);
+      }
+    }
+  }
+
+  Index last = (Packets - 1) * kLanes;
+  Packet total[Cols][Packets] = {};
+};
+
+/// c += alpha strip b, for a packed strip and Cols whole columns.
+template <int Cols>
+EIGEN_DONT_INLINE void add_tile(Index k, double alpha, const double* strip, Operand b, double* c,
+                                Index ldc) {
+  Tile<3, Cols> tile;
+  tile.for_each(ldc, [&](Packet, Index at) { simd::prefetch(c + at); });
+  tile.add_products(k, strip, kRows, b);
+  tile.for_each(ldc, [&](Packet total, Index at) {
+    simd::pstoreu(c + at, simd::pmadd(total, splat(alpha), load(c + at)));
+  });
+}
+
+void copy(Index m, Index n, const double* from, Index ld_from, double* to, Index ld_to) {
+  for (Index j = 0; j < n; ++j) {
+    for (Index i = 0; i < m; ++i) to[i + j * ld_to] = from[i + j * ld_from];
+  }
+}
+
+/// Copies `rows` of `a` to a strip of Rows by k, with zeros for the rows that it lacks.
+template <int Rows>
+void pack(Index rows, Index k, Operand a, double* strip) {
+  Index done = 0;
+  if (rows == Rows && a.row_stride == 1) {
+    for (; done < k; ++done) {
+      BASISVOTING_UNROLL
+      for (int i = 0; i < Rows; i += kLanes) {
+        simd::pstoreu(strip + done * Rows + i, load(a.data + done * a.col_stride + i));
+      }
+    }
+  } else if (rows == Rows && a.col_stride == 1) {
+    for (int i = 0; i < Rows; i += kLanes) {
+      for (done = 0; done + kLanes <= k; done += kLanes) {
+        simd::PacketBlock<Packet, kLanes> square;
+        BASISVOTING_UNROLL
+        for (int l = 0; l < kLanes; ++l) {
+          square.packet[l] = load(a.data + (i + l) * a.row_stride + done);
+        }
+        simd::ptranspose(square);
+        BASISVOTING_UNROLL
+        for (int l = 0; l < kLanes; ++l) {
+          simd::pstoreu(strip + (done + l) * Rows + i, square.packet[l]);
+        }
+      }
+    }
+  }
+  for (; done < k; ++done) {
+    double* column = strip + done * Rows;
+    for (int i = 0; i < Rows; i += kLanes) simd::pstoreu(column + i, splat(0));
+    for (Index i = 0; i < rows; ++i) column[i] = a.data[i * a.row_stride + done * a.col_stride];
+  }
+}
+
+Operand from_entry(Operand a, Index row, Index col) {
+  return {a.data + row * a.row_stride + col * a.col_stride, a.row_stride, a.col_stride};
+}
+
+/// c += alpha strips b, where `strips` holds m packed rows.
+void add_block(Index m, Index n, Index k, double alpha, const double* strips, Operand b, double* c,
+               Index ldc, Index below) {
+  alignas(64) double packed[kDepth * kCols], edge[kRows * kCols] = {};
+  for (Index col = 0; col < n; col += kCols) {
+    const Index cols = least(kCols, n - col);
+    Operand panel = from_entry(b, 0, col);
+    if (cols < kCols || b.row_stride != 1) {
+      pack<kCols>(cols, k, {panel.data, panel.col_stride, panel.row_stride}, packed);
+      panel = {packed, kCols, 1};
+    }
+    for (Index row = 0; row < least(m, col + cols + below); row += kRows) {
+      const Index rows = least(kRows, m - row);
+      double* corner = c + row + col * ldc;
+      if (rows == kRows && cols == kCols) {
+        add_tile<kCols>(k, alpha, strips + row * k, panel, corner, ldc);
+      } else {
+        copy(rows, cols, corner, ldc, edge, kRows);
+        add_tile<kCols>(k, alpha, strips + row * k, panel, edge, kRows);
+        copy(rows, cols, edge, kRows, corner, ldc);
+      }
+    }
+  }
+}
+
+void gemm(Index m, Index n, Index k, double alpha, Operand a, Operand b, double* c, Index ldc,
+          Index below) {
+  Eigen::VectorXd strips((least(m, kHeight) + kRows) * least(k, kDepth));
+  for (Index first = 0; first < k; first += kDepth) {
+    const Index depth = least(kDepth, k - first);
+    for (Index top = 0; top < m; top += kHeight) {
+      const Index height = least(kHeight, m - top);
+      for (Index row = 0; row < height; row += kRows) {
+        pack<kRows>(least(kRows, height - row), depth, from_entry(a, top + row, first),
+                    &strips[row * depth]);
+      }
+      add_block(height, n, depth, alpha, strips.data(), from_entry(b, first, 0), c + top, ldc,
+                below - top);
+    }
+  }
+}
+
+struct SmallProduct {
+  Index m, n, k;
+  const double* a;
+  Index lda;
+  Operand b;
+  double* c;
+  Index ldc;
+  bool add;
+
+  /// A last packet that would pass row m is moved back and recomputes a few rows.
+  template <int Packets, int Cols>
+  void band(Index row, Index col = 0) const {
+    for (; col + Cols <= n; col += Cols) {
+      Tile<Packets, Cols> tile{least(Packets * kLanes, m - row) - kLanes};
+      double* corner = c + row + col * ldc;
+      if (add) tile.for_each(ldc, [&](Packet& total, Index at) { total = load(corner + at); });
+      tile.add_products(k, a + row, lda, from_entry(b, 0, col));
+      tile.for_each(ldc, [&](Packet total, Index at) { simd::pstoreu(corner + at, total); });
+    }
+    if constexpr (Cols > 1) band<Packets, Cols / 2>(row, col);
+  }
+
+  void run() const {
+    constexpr int kMore = kLanes == 8 ? 8 : 6;
+    Index row = 0, packets = (m + kLanes - 1) / kLanes;
+    if (packets == 1) return band<1, kMore>(row);
+    for (; packets >= 3 && packets != 4; packets -= 3, row += 3 * kLanes) band<3, kCols>(row);
+    for (; packets >= 2; packets -= 2, row += 2 * kLanes) band<2, kMore>(row);
+  }
+};
+
+void small_product(Index m, Index n, Index k, const double* a, Index lda, Operand b, double* c,
+                   Index ldc, bool add) {
+  if (m >= kLanes) return SmallProduct{m, n, k, a, lda, b, c, ldc, add}.run();
+  if constexpr (kLanes == 8) {
+    if (m >= 4) return avx2::product_table().small_product(m, n, k, a, lda, b, c, ldc, add);
+  }
+  for (Index j = 0; j < n; ++j) {
+    for (Index i = 0; i < m; ++i) {
+      double total = add ? c[i + j * ldc] : 0;
+      for (Index s = 0; s < k; ++s) {
+        total = simd::pmadd(a[i + s * lda], b.data[s * b.row_stride + j * b.col_stride], total);
+      }
+      c[i + j * ldc] = total;
+    }
+  }
+}
+
+void solve_right(Index m, Index n, const double* r, Index ldr, double* x, Index ldx) {
+  constexpr int kStep = 4;
+  Eigen::VectorXd storage(kRows * n);
+  double* strip = storage.data();
+  for (Index row = 0; row < m; row += kRows) {
+    const Index rows = least(kRows, m - row);
+    pack<kRows>(rows, n, {x + row, 1, ldx}, strip);
+    for (Index j = 0, done = 0; j < n; ++j) {
+      if (j % kStep == 0 && j + kStep <= n) {
+        add_tile<kStep>(j, -1, strip, {r + j * ldr, 1, ldr}, strip + j * kRows, kRows);
+        done = j;
+      } else if (j % kStep == 0) {
+        done = 0;
+      }
+      for (int p = 0; p < kRows; p += kLanes) {
+        Packet total = load(strip + j * kRows + p);
+        for (Index i = done; i < j; ++i) {
+          total = simd::pmadd(load(strip + i * kRows + p), splat(-r[i + j * ldr]), total);
+        }
+        simd::pstoreu(strip + j * kRows + p, simd::pmul(total, splat(1 / r[j + j * ldr])));
+      }
+    }
+    copy(rows, n, strip, kRows, x + row, ldx);
+  }
+}
+
+}  // namespace
+
+const ProductKernels& product_table() {
+  static constexpr ProductKernels functions = {gemm, small_product, solve_right};
+  return functions;
+}
+
+}  // namespace basisvoting::linalg::BASISVOTING_ISA
