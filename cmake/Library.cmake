@@ -62,7 +62,7 @@ set_target_properties(basisvoting PROPERTIES UNITY_BUILD ${BASISVOTING_UNITY} UN
 foreach(source IN LISTS sources)
   cmake_path(GET source PARENT_PATH folder)
   cmake_path(GET folder FILENAME layer)
-  if(NOT layer MATCHES "^(base|vote)$")
+  if(NOT layer MATCHES "^(base|numerics|vote)$")
     set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${layer})
   endif()
 endforeach()

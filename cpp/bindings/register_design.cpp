@@ -15,6 +15,7 @@ void for_each_field(Add add) {
   add("ci_high", &Estimate::ci_high, double{});
   add("pvalue", &Estimate::pvalue, double{});
   add("bandwidth", &Estimate::bandwidth, double{});
+  add("unit_bias", &Estimate::unit_bias, double{});
   add("verdict", &Estimate::verdict, std::int8_t{});
   add("family", &Estimate::family, std::int8_t{});
   add("d", &Estimate::d, std::int64_t{});
@@ -46,11 +47,16 @@ py::dict to_dict(const Fit& fit) {
   for (const Bloc& bloc : fit.modes) {
     modes.append(py::make_tuple(bloc.location, bloc.se, bloc.share, bloc.size));
   }
+  py::list scales;
+  for (const Scale& s : fit.scales) {
+    scales.append(
+        py::make_tuple(s.first, s.size, s.slope, s.se, s.weight, s.ols_slope, s.ols_weight));
+  }
   py::dict dict("n"_a = fit.n, "candidates"_a = to_array<double>(fit.candidates, same),
                 "voters"_a = to_array<bool>(fit.voters, same),
                 "vote_weights"_a = to_array<double>(fit.vote_weights, same),
                 "vote_widths"_a = to_array<double>(fit.vote_widths, same), "modes"_a = modes,
-                "notes"_a = to_list(fit.notes));
+                "scales"_a = scales, "notes"_a = to_list(fit.notes));
   for_each_field([&](const char* key, auto member, auto type) {
     dict[key] = static_cast<decltype(type)>(fit.*member);
   });

@@ -14,7 +14,8 @@ from ._base.warnings import BasisVotingWarning, DesignWarning, ReplicateWarning,
 from ._voting.design import Design
 from ._voting.estimate import estimate, path
 from ._voting.mode import mode
-from ._voting.results import Batch, Bloc, Fit, Path
+from ._voting.results import Batch, Bloc, Fit, Path, Scale
+from ._voting.sensitivity import Sensitivity
 
 if _typing.TYPE_CHECKING:
     from . import baselines, plot, simulate
@@ -32,6 +33,8 @@ __all__ = [
     "Fit",
     "Path",
     "ReplicateWarning",
+    "Scale",
+    "Sensitivity",
     "Study",
     "VerdictWarning",
     "baselines",

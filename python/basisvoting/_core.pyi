@@ -26,6 +26,7 @@ class _Fit(TypedDict):
     ci_high: float
     pvalue: float
     bandwidth: float
+    unit_bias: float
     verdict: int
     family: int
     d: int
@@ -37,6 +38,7 @@ class _Fit(TypedDict):
     vote_weights: _Floats
     vote_widths: _Floats
     modes: list[tuple[float, float, float, int]]  # location, se, share, size
+    scales: list[tuple[int, int, float, float, float, float, float]]  # the fields of Scale
     notes: list[_Note]
 
 class _Estimates(TypedDict):
@@ -46,6 +48,7 @@ class _Estimates(TypedDict):
     ci_high: _Floats
     pvalue: _Floats
     bandwidth: _Floats
+    unit_bias: _Floats
     verdict: NDArray[np.int8]
     family: NDArray[np.int8]
     d: NDArray[np.int64]
@@ -77,7 +80,14 @@ class BasisOptions:
 
 class VoteOptions:
     def __init__(
-        self, *, candidates: str, kernel: str, bandwidth_rule: str, bandwidth: float, level: float
+        self,
+        *,
+        candidates: str,
+        kernel: str,
+        bandwidth_rule: str,
+        bandwidth: float,
+        level: float,
+        confounding: float,
     ) -> None: ...
 
 class Design:

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from ._present import table_plots, vote_plots
+from ._present import scale_plot, table_plots, vote_plots
 from ._study import Comparison, Study
 from ._voting.results import Fit, Path
 
-__all__ = ["candidates", "comparison", "path", "study", "votes"]
+__all__ = ["candidates", "comparison", "path", "scales", "study", "votes"]
 
 
 def votes(fit: Fit, ax: Any = None) -> Any:
@@ -25,6 +25,12 @@ def candidates(fit: Fit, ax: Any = None) -> Any:
     """Each voter's candidate against the position of its function in the basis."""
     _expect(fit, Fit, "fit", "bv.estimate")
     return vote_plots.candidates(fit, ax)
+
+
+def scales(fit: Fit, ax: Any = None) -> Any:
+    """Each band's slope from broad to fine, with the estimate and least squares."""
+    _expect(fit, Fit, "fit", "bv.estimate")
+    return scale_plot.scales(fit, ax)
 
 
 def path(path: Path, ax: Any = None) -> Any:

@@ -8,7 +8,9 @@ program estimate
     real(c_double) :: beta, se, ci_low, ci_high, pvalue, bandwidth
     integer(c_int64_t) :: d, voter_count
     integer(c_int32_t) :: verdict, basis, orthonormalized, failure
-    integer(c_int64_t) :: warnings, reserved(8)
+    integer(c_int64_t) :: warnings
+    real(c_double) :: unit_bias
+    integer(c_int64_t) :: reserved(7)
   end type
 
   interface

@@ -49,6 +49,9 @@ struct VoteOptions {
   /// BandwidthRule::fixed: the kernel's h, in units of the effect.
   double bandwidth = 0;
   double level = 0.95;
+  /// The largest correlation, at any scale, between the spatial part of x and the rest of y that
+  /// the interval allows for, unless a sharp bloc identifies the effect.
+  double confounding = 0.2;
 };
 
 struct Execution {

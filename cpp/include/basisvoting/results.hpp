@@ -32,6 +32,21 @@ struct Bloc {
   Index size = 0;
 };
 
+/// A band of neighbouring functions. The last may hold all that lies outside the basis.
+struct Scale {
+  /// The number of smoother functions, with the constant, and the number in the band.
+  Index first = 0;
+  Index size = 0;
+  /// The slope of y on x over the band, or over a bloc's members in it, and its sampling error.
+  double slope = 0;
+  double se = 0;
+  /// The automatic estimate is the sum of weight * slope. A negative weight extrapolates a trend.
+  double weight = 0;
+  /// The same for least squares, which takes every function.
+  double ols_slope = 0;
+  double ols_weight = 0;
+};
+
 /// The estimate and how far to trust it.
 struct Estimate {
   double beta = 0;
@@ -49,9 +64,11 @@ struct Estimate {
   bool orthonormalized = false;
   /// Anything but Failure::none makes the numbers above NaN. Only batches return it.
   Failure failure = Failure::none;
+  /// How far each end of the interval moves for each unit of VoteOptions::confounding.
+  double unit_bias = 0;
 };
 
-/// An estimate with the vote behind it. Vectors other than `modes` and `notes` have length d.
+/// An estimate with the vote behind it. Vectors other than the last three have length d.
 struct Fit : Estimate {
   Index n = 0;
   /// NaN for a function on which the exposure's coefficient is zero; such a one never votes.
@@ -63,6 +80,8 @@ struct Fit : Estimate {
   /// Largest first.
   std::vector<Bloc> modes;
   std::vector<Note> notes;
+  /// Smoothest first, without the bands in which x is zero.
+  std::vector<Scale> scales;
 };
 
 struct Batch {

@@ -102,8 +102,16 @@ DesignOptions to_design_options(const bv_options& options, int64_t n, int64_t di
 
 VoteOptions to_vote_options(const bv_options& options) {
   const auto rule = std::clamp<int64_t>(options.bandwidth_rule, -1, BV_BANDWIDTH_FIXED + 1);
-  return {static_cast<Candidates>(options.candidates), static_cast<Kernel>(options.kernel),
-          static_cast<BandwidthRule>(rule), options.bandwidth, options.level};
+  VoteOptions vote{static_cast<Candidates>(options.candidates), static_cast<Kernel>(options.kernel),
+                   static_cast<BandwidthRule>(rule), options.bandwidth, options.level};
+  if (options.confounding_rule == BV_CONFOUNDING_FIXED) {
+    vote.confounding = options.confounding;
+  } else if (options.confounding_rule != BV_CONFOUNDING_DEFAULT || options.confounding != 0) {
+    refuse(
+        "confounding is set, but confounding_rule is not BV_CONFOUNDING_FIXED; set that rule, or "
+        "leave both at 0");
+  }
+  return vote;
 }
 
 Execution to_execution(const bv_options& options) {
@@ -125,6 +133,7 @@ bv_result to_result(const Estimate& estimate, const std::vector<Note>& notes) {
   result.ci_high = estimate.ci_high;
   result.pvalue = estimate.pvalue;
   result.bandwidth = estimate.bandwidth;
+  result.unit_bias = estimate.unit_bias;
   result.d = estimate.d;
   result.voter_count = estimate.voter_count;
   result.verdict = static_cast<int32_t>(estimate.verdict);
@@ -146,6 +155,13 @@ void write_votes(const Fit& fit, bv_votes& votes) {
   for (int64_t i = 0; votes.blocs && i < std::min(votes.bloc_capacity, votes.bloc_count); ++i) {
     const Bloc& bloc = fit.modes[static_cast<std::size_t>(i)];
     votes.blocs[i] = {bloc.location, bloc.se, bloc.share, bloc.size};
+  }
+}
+
+void write_scales(const Fit& fit, int64_t capacity, bv_scale* scales) {
+  for (const Scale& s : fit.scales) {
+    if (capacity-- <= 0) break;
+    *scales++ = {s.first, s.size, s.slope, s.se, s.weight, s.ols_slope, s.ols_weight};
   }
 }
 

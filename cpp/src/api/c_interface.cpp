@@ -98,7 +98,17 @@ void bv_design_destroy(bv_design* design) { delete design; }
 
 bv_status bv_design_estimate(const bv_design* design, int64_t n, const double* y, const double* x,
                              const bv_options* given, bv_result* result, bv_votes* votes) {
+  int64_t count = 0;
+  return bv_design_estimate_scales(design, n, y, x, given, result, votes, 0, nullptr, &count);
+}
+
+bv_status bv_design_estimate_scales(const bv_design* design, int64_t n, const double* y,
+                                    const double* x, const bv_options* given, bv_result* result,
+                                    bv_votes* votes, int64_t capacity, bv_scale* scales,
+                                    int64_t* count) {
   return c::guarded([&] {
+    c::require(count, "count");
+    if (capacity > 0) c::require(scales, "scales");
     c::require(design, "design");
     c::require(result, "result");
     const bv_options options = c::checked(given);
@@ -107,6 +117,8 @@ bv_status bv_design_estimate(const bv_design* design, int64_t n, const double* y
                                 c::to_execution(options));
     *result = c::to_result(fit, fit.notes);
     if (votes) c::write_votes(fit, *votes);
+    c::write_scales(fit, capacity, scales);
+    *count = static_cast<int64_t>(fit.scales.size());
     return fit.notes;
   });
 }

@@ -1,8 +1,8 @@
+#include "numerics/mode.hpp"
 #include "api/vote_options.hpp"
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "basisvoting/basisvoting.hpp"
-#include "vote/vote.hpp"
 
 namespace basisvoting {
 
@@ -16,7 +16,7 @@ double mode(VectorView values, double bandwidth, Kernel kernel, VectorView weigh
                  "use fewer");
   check_finite("values", as_column(values));
   if (weights.data || weights.size != 0) check_weights(weights, values.size);
-  return vote::kernel_mode(values, bandwidth, kernel, weights);
+  return numerics::kernel_mode(values, bandwidth, kernel, weights);
 }
 
 }  // namespace basisvoting

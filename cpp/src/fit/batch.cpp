@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <set>
 
 #include "base/checks.hpp"
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
-#include "fit/count.hpp"
+#include "fit/analysis.hpp"
 #include "fit/dimension.hpp"
 
 namespace basisvoting::fit {
@@ -16,8 +15,6 @@ namespace {
 
 /// Beyond this many observations the threads share each replicate, to keep memory flat.
 constexpr Index kLargestPerThread = 1 << 20;
-/// A later family must beat an earlier one by more than the noise in a standard error.
-constexpr double kSharper = 0.9;
 
 struct Round {
   const detail::Plan& plan;
@@ -27,13 +24,13 @@ struct Round {
   const VoteOptions& options;
   Fit* detail;
   std::vector<Estimate>& estimates;
-  /// For each replicate, that of the best bloc so far.
-  std::vector<double>& bloc_se;
+  /// For each replicate, that of the best attempt so far.
+  std::vector<double>& likelihood;
 };
 
 Estimate failed(Estimate estimate, Failure failure) {
   estimate.beta = estimate.se = estimate.ci_low = estimate.ci_high = estimate.pvalue =
-      estimate.bandwidth = std::numeric_limits<double>::quiet_NaN();
+      estimate.bandwidth = estimate.unit_bias = std::numeric_limits<double>::quiet_NaN();
   estimate.verdict = Verdict::weak;
   estimate.failure = failure;
   return estimate;
@@ -42,16 +39,18 @@ Estimate failed(Estimate estimate, Failure failure) {
 /// One thread's storage for a group of replicates, which share each matrix product.
 class Worker {
  public:
-  void run(const Round& round, const Index* replicates, Index size) {
+  void run(const Round& round, Index first, Index size) {
     const design::Model& model = round.model;
     const Index n = model.controls().n;
-    const Index most = round.attempt.chooses_d ? round.plan.most_d(model) : model.factor().d();
+    const Index most = round.attempt.is_complete ? model.factor().d() : round.plan.most_d(model);
+    const bool trims_d = !round.attempt.is_complete && round.plan.trims_d(model, round.options);
+    const vote::Extras extras{round.detail != nullptr, round.plan.attempts().size() > 1};
     columns_.resize(n, 2 * size);
     samples_.resize(size);
-    counts_.resize(size);
+    analyses_.resize(size);
     for (Index k = 0; k < size; ++k) {
       const auto row = [&](const MatrixView& view) {
-        const Index index = view.rows == 1 ? 0 : replicates[k];
+        const Index index = view.rows == 1 ? 0 : first + k;
         return design::Strided{view.data + index * view.row_stride, view.col_stride};
       };
       samples_[k] = design::reduce(model.controls(), row(round.y), row(round.x), pair(columns_, k));
@@ -62,75 +61,73 @@ class Worker {
     checked_.clear();
     for (Index k = 0; k < size; ++k) {
       poll_interrupt();
-      const Index replicate = replicates[k];
+      const Index replicate = first + k;
       if (samples_[k].failure != Failure::none) {
         round.estimates[replicate].family = model.family();
         round.estimates[replicate] = failed(round.estimates[replicate], samples_[k].failure);
-        round.bloc_se[replicate] = 0;
         continue;
       }
-      const Index d = round.attempt.chooses_d
-                          ? choose_d(samples_[k], pair(z_, k), model.controls().counted,
-                                     round.plan.least_d(model), most)
-                          : most;
+      const Index d = trims_d ? choose_d(samples_[k], pair(z_, k), model.controls().counted,
+                                         round.plan.least_d(model), most)
+                              : most;
       if (!frame_ || frame_->d() != d) frame_ = model.frame(d, round.options.candidates);
-      Count& count = counts_[k];
-      count.hold(model, frame_, samples_[k], pair(z_, k), round.options, round.detail, counter_);
-      if (!(count.bloc_se() < kSharper * round.bloc_se[replicate]) && !round.attempt.is_fallback)
-        continue;
-      if (count.needs_variance_check()) {
-        checked_.push_back(k);
-      } else {
-        record(round, replicate, count, 1);
+      Analysis& analysis = analyses_[k];
+      analysis.run(model, frame_, samples_[k], pair(z_, k), round.options, extras, estimator_);
+      if (extras.likelihood) {
+        const vote::Inference& inference = analysis.inference();
+        if (round.attempt.is_complete && !inference.has_bloc) continue;
+        if (!(inference.likelihood > round.likelihood[replicate])) continue;
+        round.likelihood[replicate] = inference.likelihood;
       }
+      checked_.push_back(k);
     }
-    check_variances(round, replicates);
+    check_variances(round, first);
   }
 
  private:
   static Ref pair(Matrix& matrix, Index k) { return matrix.middleCols(2 * k, 2); }
 
-  void check_variances(const Round& round, const Index* replicates) {
+  void check_variances(const Round& round, Index first) {
     const auto size = static_cast<Index>(checked_.size());
     if (size == 0) return;
     Index d = 0;
-    for (const Index k : checked_) d = std::max(d, counts_[k].frame().d());
+    for (const Index k : checked_) d = std::max(d, analyses_[k].frame().d());
     coordinates_.resize(d, 2 * size);
-    for (Index i = 0; i < size; ++i) counts_[checked_[i]].check_coordinates(pair(coordinates_, i));
+    for (Index i = 0; i < size; ++i)
+      analyses_[checked_[i]].check_coordinates(pair(coordinates_, i));
     fields_.resize(columns_.rows(), columns_.cols());
     round.model.factor().expand(coordinates_, fields_.leftCols(2 * size));
     for (Index i = 0; i < size; ++i) {
       const Index k = checked_[i];
-      record(round, replicates[k], counts_[k],
-             counts_[k].variance_ratio(pair(columns_, k), pair(fields_, i)));
+      record(round, first + k, analyses_[k],
+             analyses_[k].variance_ratio(pair(columns_, k), pair(fields_, i)));
     }
   }
 
-  static void record(const Round& round, Index replicate, const Count& count,
+  static void record(const Round& round, Index replicate, const Analysis& analysis,
                      double variance_ratio) {
-    const Estimate estimate = count.conclude(variance_ratio, round.options.level);
+    const Estimate estimate = analysis.conclude(variance_ratio, round.options);
     const bool succeeded = estimate.failure == Failure::none;
     round.estimates[replicate] = succeeded ? estimate : failed(estimate, estimate.failure);
-    round.bloc_se[replicate] = count.bloc_se();
-    if (round.detail) count.describe(*round.detail);
+    if (round.detail) analysis.describe(*round.detail);
   }
 
   Matrix columns_, z_, coordinates_, fields_;
   std::vector<design::Sample> samples_;
-  std::vector<Count> counts_;
+  std::vector<Analysis> analyses_;
   std::vector<Index> checked_;
   std::shared_ptr<const design::Frame> frame_;
-  vote::Counter counter_;
+  vote::Estimator estimator_;
 };
 
-void run_round(const Round& round, const std::vector<Index>& open) {
-  const Index n = round.model.controls().n, total = static_cast<Index>(open.size());
+void run_round(const Round& round) {
+  const Index n = round.model.controls().n, total = round.y.rows;
   // Separable transforms gain nothing from wide products, and small groups stay in cache.
   const bool separable = round.plan.is_separable(round.model);
   const Index group = std::clamp<Index>((Index{1} << 20) / n, 1, separable ? 4 : 48);
   std::vector<Worker> workers(thread_count());
   const auto run_group = [&](Index task, int worker) {
-    workers[worker].run(round, &open[task * group], std::min(group, total - task * group));
+    workers[worker].run(round, task * group, std::min(group, total - task * group));
   };
   if (n <= kLargestPerThread) return parallel_for(ceil_div(total, group), run_group);
   for (Index task = 0; task < total; ++task) run_group(task, 0);
@@ -151,17 +148,10 @@ Batch run_batch(const detail::Plan& plan, MatrixView y, MatrixView x, const Vote
                  "pass fewer at a time");
   Batch batch;
   batch.estimates.resize(y.rows);
-  std::vector<double> bloc_se(y.rows, std::numeric_limits<double>::infinity());
-  std::vector<Index> open(y.rows);
-  std::iota(open.begin(), open.end(), Index{0});
+  std::vector<double> likelihood(y.rows, -std::numeric_limits<double>::infinity());
   for (const detail::Attempt& attempt : plan.attempts()) {
-    if (!attempt.rivals_previous) {
-      const auto settled = [&](Index replicate) { return std::isfinite(bloc_se[replicate]); };
-      open.erase(std::remove_if(open.begin(), open.end(), settled), open.end());
-    }
-    if (open.empty()) break;
     if (const design::Model* model = plan.model(attempt.family)) {
-      run_round({plan, *model, attempt, y, x, options, detail, batch.estimates, bloc_se}, open);
+      run_round({plan, *model, attempt, y, x, options, detail, batch.estimates, likelihood});
     }
   }
 

@@ -5,8 +5,8 @@
 #include "base/checks.hpp"
 #include "base/parallel.hpp"
 #include "basisvoting/basisvoting.hpp"
+#include "fit/analysis.hpp"
 #include "fit/batch.hpp"
-#include "fit/count.hpp"
 #include "fit/path_variance.hpp"
 
 namespace basisvoting::fit {
@@ -70,25 +70,25 @@ Path run_path(const detail::Plan& plan, VectorView y, VectorView x, std::vector<
   Matrix z(ds.back(), 2);
   model.factor().project(columns, z);
   const auto total = static_cast<Index>(ds.size());
-  std::vector<Count> counts(total);
-  std::vector<vote::Counter> counters(thread_count());
+  std::vector<Analysis> analyses(total);
+  std::vector<vote::Estimator> estimators(thread_count());
   parallel_for(total, [&](Index task, int worker) {
     const Index i = total - 1 - task;  // The slowest first.
-    counts[i].hold(model, model.new_frame(ds[i], options.candidates), sample, z, options, false,
-                   counters[worker]);
+    analyses[i].run(model, model.new_frame(ds[i], options.candidates), sample, z, options, {},
+                    estimators[worker]);
   });
 
-  const std::vector<double> ratios = variance_ratios(model, counts, columns);
+  const std::vector<double> ratios = variance_ratios(model, analyses, columns);
   Path path;
   for (Index i = 0; i < total; ++i) {
-    path.estimates.push_back(counts[i].conclude(ratios[i], options.level));
+    path.estimates.push_back(analyses[i].conclude(ratios[i], options));
     if (const Failure failure = path.estimates[i].failure; failure != Failure::none) {
       refuse(explain(failure));
     }
   }
   path.settled_at = settling_point(path.estimates);
   path.notes = plan.notes(model);
-  merge_notes(path.notes, counts.back().frame().notes);
+  merge_notes(path.notes, analyses.back().frame().notes);
   return path;
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "base/parallel.hpp"
@@ -16,46 +17,47 @@ constexpr double kSameRatio = 1.02;
 
 bool within(double factor, double a, double b) { return a <= factor * b && b <= factor * a; }
 
-void measure(const design::Model& model, const std::vector<Count>& counts, const Matrix& columns,
-             const std::vector<Index>& points, std::vector<double>& ratios) {
+void measure(const design::Model& model, const std::vector<Analysis>& analyses,
+             const Matrix& columns, const std::vector<Index>& points, std::vector<double>& ratios) {
   const Index n = columns.rows(), total = static_cast<Index>(points.size());
   const Index group = std::clamp<Index>((Index{1} << 21) / n, 1, 16);
   Matrix fields(n, 2 * std::min(group, total));
   for (Index first = 0; first < total; first += group) {
     const Index size = std::min(group, total - first), *members = &points[first];
-    Matrix coordinates(counts[members[size - 1]].frame().d(), 2 * size);
+    Matrix coordinates(analyses[members[size - 1]].frame().d(), 2 * size);
     parallel_for(size, [&](Index k, int) {
-      counts[members[k]].check_coordinates(coordinates.middleCols(2 * k, 2));
+      analyses[members[k]].check_coordinates(coordinates.middleCols(2 * k, 2));
     });
     model.factor().expand(coordinates, fields.leftCols(2 * size));
     parallel_for(size, [&](Index k, int) {
-      ratios[members[k]] = counts[members[k]].variance_ratio(columns, fields.middleCols(2 * k, 2));
+      ratios[members[k]] =
+          analyses[members[k]].variance_ratio(columns, fields.middleCols(2 * k, 2));
     });
   }
 }
 
 }  // namespace
 
-std::vector<double> variance_ratios(const design::Model& model, const std::vector<Count>& counts,
-                                    const Matrix& columns) {
-  std::vector<Index> points;
-  for (std::size_t i = 0; i < counts.size(); ++i) {
-    if (counts[i].needs_variance_check()) points.push_back(static_cast<Index>(i));
-  }
-  std::vector<double> ratios(counts.size(), 1);
+std::vector<double> variance_ratios(const design::Model& model,
+                                    const std::vector<Analysis>& analyses, const Matrix& columns) {
+  std::vector<Index> points(analyses.size());
+  std::iota(points.begin(), points.end(), Index{0});
+  std::vector<double> ratios(analyses.size(), 1);
   if (columns.rows() <= kMostRowsCheckedEverywhere || points.size() < 3) {
-    measure(model, counts, columns, points, ratios);
+    measure(model, analyses, columns, points, ratios);
     return ratios;
   }
 
-  const auto d = [&](std::size_t k) { return static_cast<double>(counts[points[k]].frame().d()); };
+  const auto d = [&](std::size_t k) {
+    return static_cast<double>(analyses[points[k]].frame().d());
+  };
   // Equal ratios could be chance if the ends were different estimators, which their errors reveal.
   const auto agree = [&](Index a, Index b) {
     return within(kSameRatio, ratios[a], ratios[b]) &&
-           within(std::sqrt(2.0), counts[a].bloc_se(), counts[b].bloc_se());
+           within(std::sqrt(2.0), analyses[a].inference().se, analyses[b].inference().se);
   };
   for (const Index end : {points.front(), points.back()}) {
-    measure(model, counts, columns, {end}, ratios);
+    measure(model, analyses, columns, {end}, ratios);
   }
   std::vector<std::pair<std::size_t, std::size_t>> stretches = {{0, points.size() - 1}};
   while (!stretches.empty()) {
@@ -70,7 +72,7 @@ std::vector<double> variance_ratios(const design::Model& model, const std::vecto
     // Splitting at the geometric mean favours small d, where the vote changes and checks are cheap.
     std::size_t middle = low + 1;
     while (middle + 1 < high && d(middle + 1) * d(middle + 1) <= d(low) * d(high)) ++middle;
-    measure(model, counts, columns, {points[middle]}, ratios);
+    measure(model, analyses, columns, {points[middle]}, ratios);
     stretches.insert(stretches.end(), {{low, middle}, {middle, high}});
   }
   return ratios;

@@ -3,12 +3,12 @@
 
 #include <vector>
 
-#include "fit/count.hpp"
+#include "fit/analysis.hpp"
 
 namespace basisvoting::fit {
 
-/// Count::variance_ratio for counts in order of rising d; 1 for those that need no check.
-std::vector<double> variance_ratios(const design::Model& model, const std::vector<Count>& counts,
-                                    const Matrix& columns);
+/// Analysis::variance_ratio for analyses in order of rising d; 1 for those that need no check.
+std::vector<double> variance_ratios(const design::Model& model,
+                                    const std::vector<Analysis>& analyses, const Matrix& columns);
 
 }  // namespace basisvoting::fit

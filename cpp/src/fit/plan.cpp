@@ -19,6 +19,8 @@ constexpr Index kFewestChosen = 20;
 constexpr Index kMostTensor = 1000, kMostSpline = 500;
 /// Up to this size a full grid is also tried with all n functions.
 constexpr Index kLargestCompleteGrid = 1 << 21;
+/// On a larger full grid the cosines do all that splines would, at a fraction of the cost.
+constexpr Index kLargestSplineGrid = 4096;
 
 }  // namespace
 
@@ -67,23 +69,21 @@ void Plan::use_matrix(const DesignOptions& options) {
   slot.model = std::make_unique<Model>(Family::matrix, std::move(columns), *controls_,
                                        Factor::Extent::all, orthonormalize_);
   slot.built = true;
-  attempts_ = {{Family::matrix, false, true}};
+  attempts_ = {{Family::matrix}};
 }
 
 void Plan::list_attempts() {
-  const bool automatic = basis_.family == Family::automatic, chooses_d = basis_.d == 0;
+  const bool automatic = basis_.family == Family::automatic;
   const std::vector<Family> families =
       automatic ? std::vector{Family::fourier, Family::cosine} : std::vector{basis_.family};
-  for (const Family family : families) {
-    attempts_.push_back({family, chooses_d, !automatic, family != families[0]});
+  if (automatic && !(is_orthogonal_grid() && controls_->n > kLargestSplineGrid)) {
+    attempts_.push_back({Family::tprs});
   }
-  // When x has power at every frequency, nothing marks the end of its support.
-  if (chooses_d && is_orthogonal_grid()) {
-    for (const Family family : families) {
-      attempts_.push_back({family, false, false, family != families[0]});
-    }
+  for (const Family family : families) attempts_.push_back({family});
+  // When x has power at every frequency, a bloc can be spread over all of them.
+  if (basis_.d == 0 && is_orthogonal_grid()) {
+    for (const Family family : families) attempts_.push_back({family, true});
   }
-  if (automatic) attempts_.push_back({Family::tprs, chooses_d, true});
 }
 
 bool Plan::is_separable(const Model& model) const {
@@ -131,6 +131,12 @@ const Model* Plan::model(Family family) const {
     slot.built = true;
   }
   return slot.model.get();
+}
+
+// They inflate the variance of correlated candidates, and let chance ones through the screen.
+bool Plan::trims_d(const Model& model, const VoteOptions& options) const {
+  const bool correlated = basis::is_tensor(model.family()) && !model.factor().is_orthogonal();
+  return basis_.d == 0 && (correlated || options.bandwidth_rule != BandwidthRule::automatic);
 }
 
 Index Plan::least_d(const Model& model) const { return std::min(kFewestChosen, most_d(model)); }

@@ -1,4 +1,4 @@
-// What a Design holds: the bases to try, in order, each factored when it is first needed.
+// What a Design holds: the bases to try, each factored when it is first needed.
 #pragma once
 
 #include <array>
@@ -12,15 +12,11 @@
 
 namespace basisvoting::detail {
 
+/// Of a plan's attempts, the one that describes x and y best gives the estimate.
 struct Attempt {
   Family family;
-  /// Whether d is chosen from the data; otherwise every function of the model is used.
-  bool chooses_d;
-  /// Its result stands if no attempt finds a sharp bloc.
-  bool is_fallback;
-  /// It runs even if the attempt before it found a sharp bloc, and wins with a sharper one: a wrong
-  /// family can show a blurred copy of the right one's bloc.
-  bool rivals_previous = false;
+  /// It takes all n functions of a full grid, and counts only if it finds a bloc among them.
+  bool is_complete = false;
 };
 
 class Plan {
@@ -35,6 +31,8 @@ class Plan {
   /// Null for a tensor family that the automatic choice finds ill-conditioned.
   const design::Model* model(Family family) const;
 
+  /// Whether d is chosen for each data set, because functions that x does not need have a cost.
+  bool trims_d(const design::Model& model, const VoteOptions& options) const;
   /// The range within which d is chosen.
   Index least_d(const design::Model& model) const;
   Index most_d(const design::Model& model) const;

@@ -1,36 +1,36 @@
-// The interval and the p-value, both read off the same two anchors so that they always agree.
+// The interval and the p-value, both read off the same two ends so that they always agree.
 #include <algorithm>
 #include <cmath>
 
-#include "vote/student.hpp"
+#include "numerics/student.hpp"
 #include "vote/vote.hpp"
 
 namespace basisvoting::vote {
 
-void conclude(const Tally& tally, double variance_ratio, Units units, double level,
-              Estimate& estimate) {
-  const bool measured = tally.linear && variance_ratio > 0 && std::isfinite(variance_ratio);
-  const double stretch = units.scale * (measured ? std::sqrt(variance_ratio) : 1);
-  const auto convert = [&](const Anchor& anchor) {
-    return Anchor{units.offset + units.scale * anchor.centre, stretch * anchor.se, anchor.dof};
-  };
-  const Anchor lower = convert(tally.lower);
-  const Anchor upper = convert(tally.upper);
-  const double alpha = 1 - level;
-  const double below = student_quantile(alpha, lower.dof);
-  const double above = upper.dof == lower.dof ? below : student_quantile(alpha, upper.dof);
+void conclude(const Inference& inference, double variance_ratio, Units units,
+              const VoteOptions& options, Estimate& estimate) {
+  const double added = std::isfinite(variance_ratio) ? std::max(variance_ratio - 1, 0.0) : 0;
+  const double se =
+      units.scale * std::sqrt(inference.se * inference.se + added * inference.influence.variance);
+  const double bias = options.confounding * inference.unit_bias;
+  const double low = units.offset + units.scale * (inference.lowest - bias);
+  const double high = units.offset + units.scale * (inference.highest + bias);
+  const double alpha = 1 - options.level;
+  const double reach = numerics::student_quantile(alpha, inference.dof) * se;
 
-  estimate.beta = units.offset + units.scale * tally.beta;
-  estimate.se = std::hypot(stretch * tally.se, units.scale * tally.doubt);
-  estimate.ci_low = std::min(estimate.beta, lower.centre - below * lower.se);
-  estimate.ci_high = std::max(estimate.beta, upper.centre + above * upper.se);
-  estimate.bandwidth = units.scale * tally.bandwidth;
-  estimate.verdict = tally.verdict;
-  estimate.voter_count = tally.voter_count;
+  estimate.beta = units.offset + units.scale * inference.beta;
+  const double farthest =
+      std::max(inference.beta - inference.lowest, inference.highest - inference.beta);
+  estimate.se = std::hypot(se, units.scale * (farthest + bias));
+  estimate.ci_low = low - reach;
+  estimate.ci_high = high + reach;
+  estimate.unit_bias = units.scale * inference.unit_bias;
+  estimate.bandwidth = units.scale * inference.bandwidth;
+  estimate.verdict = inference.verdict;
+  estimate.voter_count = inference.voter_count;
 
-  const double pvalue = lower.centre > 0   ? student_tails(lower.centre / lower.se, lower.dof)
-                        : upper.centre < 0 ? student_tails(-upper.centre / upper.se, upper.dof)
-                                           : 1;
+  const double distance = std::max(low, -high);
+  const double pvalue = distance > 0 ? numerics::student_tails(distance / se, inference.dof) : 1;
   // Rounding must not put the two on different sides of the level.
   const bool excludes_zero = estimate.ci_low > 0 || estimate.ci_high < 0;
   estimate.pvalue =

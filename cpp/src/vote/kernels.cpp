@@ -6,102 +6,97 @@ namespace basisvoting::vote::BASISVOTING_ISA {
 namespace {
 
 using Values = Eigen::Map<const Eigen::ArrayXd>;
+using Out = Eigen::Map<Eigen::ArrayXd>;
+using Four = Eigen::Array4d;
+
+constexpr Index kChunk = 512;
+
+Index chunk_at(Index first, Index count) { return count - first < kChunk ? count - first : kChunk; }
 
 void mark(const double* a, const double* b, Index count, Window window, double* out) {
   const Values x(a, count);
-  Eigen::Map<Eigen::ArrayXd>(out, count) =
-      window.limit * (1 + (x.square() * window.per_information).min(1.0)) -
-      (Values(b, count) - window.centre * x).square();
+  Out(out, count) = (window.limit - (Values(b, count) - window.centre * x).square())
+                        .min(x.square() - window.least);
   for (Index j = 0; j < count; ++j) out[j] = out[j] >= 0 ? 1.0 : 0.0;
 }
 
-WindowSums weighted_sums(const double* a, const double* b, const double* weights, Index count,
-                         double t) {
-  const Values w(weights, count), x(a, count);
-  const auto residual = Values(b, count) - t * x;
+Sums weighted_sums(const double* a, const double* b, const double* weights, Index count, double t) {
+  const Values x(a, count);
+  const auto r = Values(b, count) - t * x;
+  if (!weights) return {double(count), x.square().sum(), (x * r).sum(), r.square().sum()};
+  const Values w(weights, count);
   // The sum of an expression, unlike that of a map, does not depend on alignment.
-  return {w.abs().sum(), (w * x.square()).sum(), (w * x * residual).sum(),
-          (w * residual.square()).sum()};
+  return {w.abs().sum(), (w * x.square()).sum(), (w * x * r).sum(), (w * r.square()).sum()};
 }
 
-WindowSums window_sums(const double* a, const double* b, Index count, Window window) {
-  constexpr Index kChunk = 512;
+Sums window_sums(const double* a, const double* b, Index count, Window window) {
   double marks[kChunk];
-  WindowSums sums;
+  Sums sums;
   for (Index first = 0; first < count; first += kChunk) {
-    const Index size = count - first < kChunk ? count - first : kChunk;
+    const Index size = chunk_at(first, count);
     mark(a + first, b + first, size, window, marks);
-    const WindowSums part = weighted_sums(a + first, b + first, marks, size, window.centre);
-    sums.size += part.size;
-    sums.information += part.information;
-    sums.pull += part.pull;
-    sums.scatter += part.scatter;
+    const Sums part = weighted_sums(a + first, b + first, marks, size, window.centre);
+    sums = {sums.count + part.count, sums.aa + part.aa, sums.ar + part.ar, sums.rr + part.rr};
   }
   return sums;
 }
 
-MomentSums moment_sums(const double* a, const double* b, const double* marks, Index count, double t,
-                       double cap) {
-  const Values x(a, count);
-  const auto w = Values(marks, count) * x.square().min(cap);
-  const auto r = Values(marks, count) * (Values(b, count) - t * x);
-  return {w.sum(), w.square().sum(), (w * r.square()).sum(), (w * r.cube() * x / x.abs()).sum(),
-          (w * r.square().square()).sum()};
+auto log_density(const double* a, const double* b, Index count, const Normal& normal) {
+  return normal.level -
+         normal.curvature * (Values(b, count) - normal.centre * Values(a, count)).square();
 }
 
-double support(const double* a, const double* b, Index count, double t, double reach) {
-  const auto residual = Values(b, count) - t * Values(a, count);
-  return (1 - residual.square() * (1 / (reach * reach))).max(0.0).square().sum();
+double positive_gains(const double* a, const double* b, const double* logs, Index count,
+                      Normal density) {
+  return (Values(logs, count) + log_density(a, b, count, density)).max(0.0).sum();
 }
 
-/// Applies `shape` to residual / width four at a time, so that no result depends on alignment.
-template <class Shape>
-void shaped(const double* a, const double* b, Index count, double t, double width, double* out,
-            Shape shape) {
-  using Four = Eigen::Array4d;
-  const double per_width = 1 / width;
+/// Applies `function` four values at a time, so that no result depends on alignment.
+template <class Function>
+void in_fours(double* values, Index count, Function function) {
   Index j = 0;
-  for (; j + 4 <= count; j += 4) {
-    Four::Map(out + j) = shape((Four::Map(b + j) - t * Four::Map(a + j)) * per_width);
-  }
+  for (; j + 4 <= count; j += 4) Four::Map(values + j) = function(Four::Map(values + j));
   if (j == count) return;
-  Four last = Four::Zero();
-  for (Index k = 0; j + k < count; ++k) last[k] = (b[j + k] - t * a[j + k]) * per_width;
-  last = shape(last);
-  for (Index k = 0; j + k < count; ++k) out[j + k] = last[k];
+  Four last = Four::Ones();
+  for (Index k = 0; j + k < count; ++k) last[k] = values[j + k];
+  last = function(last);
+  for (Index k = 0; j + k < count; ++k) values[j + k] = last[k];
 }
 
-void weigh(Kernel kernel, const double* a, const double* b, Index count, double t, double width,
-           double* out) {
-  using Four = Eigen::Array4d;
-  const auto apply = [&](auto shape) { shaped(a, b, count, t, width, out, shape); };
-  switch (kernel) {
-    case Kernel::gaussian:
-      // The limit keeps later products clear of the slow subnormal numbers.
-      return apply([](const Four& u) -> Four { return (-0.5 * u.square().min(400.0)).exp(); });
-    case Kernel::epanechnikov:
-      return apply([](const Four& u) -> Four { return (1 - u.square()).max(0.0); });
-    case Kernel::triangular:
-      return apply([](const Four& u) -> Four { return (1 - u.abs()).max(0.0); });
-    case Kernel::biweight:
-      return apply([](const Four& u) -> Four { return (1 - u.square()).max(0.0).square(); });
+void log(double* values, Index count) {
+  in_fours(values, count, [](const Four& v) -> Four { return v.log(); });
+}
+
+// The limit keeps later products clear of the slow subnormal numbers.
+void exp(double* values, Index count) {
+  in_fours(values, count, [](const Four& v) -> Four { return v.max(-200.0).exp(); });
+}
+
+double apportion(const double* a, const double* b, Index count, Normal first, Normal second,
+                 double* out) {
+  double total = 0, ratios[kChunk];
+  for (Index begin = 0; begin < count; begin += kChunk) {
+    const Index size = chunk_at(begin, count);
+    const auto one = log_density(a + begin, b + begin, size, first);
+    const auto other = log_density(a + begin, b + begin, size, second);
+    Out odds(out + begin, size), ratio(ratios, size);
+    odds = one - other;
+    ratio = -odds.abs();
+    exp(ratios, size);
+    // Each factor is at most 2, so a chunk needs one logarithm.
+    double product = (1 + ratio).prod();
+    log(&product, 1);
+    total += one.max(other).sum() + product;
+    for (Index j = 0; j < size; ++j) odds[j] = (odds[j] > 0 ? 1.0 : ratios[j]) / (1 + ratios[j]);
   }
-}
-
-BandSums band_sums(const double* a, const double* b, const double* heed, const double* k,
-                   Index count, double t, double variance) {
-  const Values x(a, count), weight(k, count);
-  const auto residual = Values(b, count) - t * x;
-  return {
-      (Values(heed, count) * residual.square() / (2 + residual.square() * (1 / variance))).sum(),
-      (weight * x.square()).sum(), (weight * x * residual).sum()};
+  return total;
 }
 
 }  // namespace
 
 const KernelTable& table() {
-  static const KernelTable kTable{mark,    window_sums, weighted_sums, moment_sums,
-                                  support, weigh,       band_sums};
+  static const KernelTable kTable{mark, window_sums, weighted_sums, positive_gains, apportion,
+                                  log,  exp};
   return kTable;
 }
 

@@ -1,64 +1,43 @@
-// The vote's inner loops, built once per instruction set. Voter j has the residual b[j] - t a[j].
+// The inner loops, built once per instruction set. Function j has the residual b[j] - t a[j].
 #pragma once
 
 #include "base/isa.hpp"
-#include "basisvoting/options.hpp"
+#include "basisvoting/views.hpp"
 
 namespace basisvoting::vote {
 
-/// Sums over a band of voters with residuals r, for one round of the diffuse vote.
-struct BandSums {
-  /// Of heed * r^2 / (2 + r^2 / variance).
-  double scatter = 0;
-  /// Of k a^2 and k a r, with k the kernel's weight.
-  double information = 0;
-  double pull = 0;
+/// Sums of 1, a^2, a r and r^2 over some functions, with r their residuals at one value of t.
+struct Sums {
+  double count = 0, aa = 0, ar = 0, rr = 0;
 };
 
-/// Holds the voters with residual^2 <= limit * (1 + min(1, a^2 * per_information)) at t = centre.
+/// The functions with residual^2 <= limit at t = centre, and with a^2 >= least.
 struct Window {
-  double centre = 0, limit = 0, per_information = 0;
+  double centre = 0, limit = 0, least = 0;
 };
 
-/// Sums over the voters in a window, or with weights, and their residuals r.
-struct WindowSums {
-  double size = 0;
-  /// Of a^2, a r and r^2.
-  double information = 0, pull = 0, scatter = 0;
-};
-
-/// Sums over the voters in a window, with weights w = min(a^2, cap) and r signed like a.
-struct MomentSums {
-  double weight = 0, weight_squares = 0;
-  /// Of w r^2, w r^3 and w r^4.
-  double second = 0, third = 0, fourth = 0;
+/// Log densities of the form level - residual^2 * curvature, at t = centre.
+struct Normal {
+  double centre = 0, level = 0, curvature = 0;
 };
 
 struct KernelTable {
-  /// out = 1 for the voters in the window, else 0.
+  /// out = 1 for the functions in the window, else 0.
   void (*mark)(const double* a, const double* b, Index count, Window window, double* out);
-  WindowSums (*window_sums)(const double* a, const double* b, Index count, Window window);
-  WindowSums (*weighted_sums)(const double* a, const double* b, const double* weights, Index count,
-                              double t);
-  MomentSums (*moment_sums)(const double* a, const double* b, const double* marks, Index count,
-                            double t, double cap);
-  /// The sum of max(0, 1 - (residual / reach)^2)^2.
-  double (*support)(const double* a, const double* b, Index count, double t, double reach);
-  /// out = K(residual / width) / K(0).
-  void (*weigh)(Kernel kernel, const double* a, const double* b, Index count, double t,
-                double width, double* out);
-  BandSums (*band_sums)(const double* a, const double* b, const double* heed, const double* k,
-                        Index count, double t, double variance);
+  Sums (*window_sums)(const double* a, const double* b, Index count, Window window);
+  /// Null weights are ones.
+  Sums (*weighted_sums)(const double* a, const double* b, const double* weights, Index count,
+                        double t);
+  /// The sum of the positive parts of logs[j] + the log density of function j.
+  double (*positive_gains)(const double* a, const double* b, const double* logs, Index count,
+                           Normal density);
+  /// out = the first density's part of their sum. Returns the sum of the logarithms of that sum.
+  double (*apportion)(const double* a, const double* b, Index count, Normal first, Normal second,
+                      double* out);
+  void (*log)(double* values, Index count);
+  void (*exp)(double* values, Index count);
 };
 
 BASISVOTING_DECLARE_KERNELS(KernelTable)
-
-/// The bandwidth at which `kernel` smooths as much as the Gaussian does at bandwidth 1.
-constexpr double canonical_width(Kernel kernel) {
-  return kernel == Kernel::epanechnikov ? 2.2138043588613394
-         : kernel == Kernel::triangular ? 2.431998119244165
-         : kernel == Kernel::biweight   ? 2.6226153288261025
-                                        : 1.0;
-}
 
 }  // namespace basisvoting::vote

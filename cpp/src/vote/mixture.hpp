@@ -1,49 +1,41 @@
-// Blocs that lie too close together for a window to part them, fitted as a normal mixture.
+// A bloc that is mixed with other functions within bands, and need not have a gap around it.
 #pragma once
 
-#include <array>
+#include <optional>
 
-#include "vote/cluster.hpp"
+#include "vote/sharp.hpp"
 
 namespace basisvoting::vote {
 
+/// In each band, a function belongs to the bloc or follows that band's own, wider, line.
 class Mixture {
  public:
-  static constexpr int kMaxBlocs = 6;
+  /// Both must outlive the object.
+  Mixture(const Votes& votes, SharpBloc& tests) : votes_(votes), tests_(tests) {}
 
-  struct Component {
-    double centre = 0;
-    /// The sums of the votes' memberships, and of their memberships times a^2.
-    double size = 0, information = 0;
-  };
-
-  struct Model {
-    /// The largest comes first once fitted.
-    std::array<Component, kMaxBlocs> components{};
-    int count = 0;
-    /// The noise variance, which all share.
-    double variance = 0;
-    double log_likelihood = 0;
-  };
-
-  /// True if two or more large, distinct blocs explain nearly all the votes.
-  bool fit(Votes votes, const Noise& noise);
-
-  const Model& model() const { return model_; }
-  /// Per voter: the probability that it belongs to the largest bloc.
-  const double* membership() const { return memberships_.data(); }
-  /// The factor by which not knowing the members raises the variance of that bloc's centre.
-  double overlap_cost(Votes votes) const;
+  /// By expectation-maximisation. Empty unless the two parts describe the bands better than one
+  /// line each does; the score is then the penalised gain in log likelihood.
+  std::optional<Cluster> fit(const Cluster& start);
+  /// For each vote, the probability that it belongs to the last bloc that `fit` returned.
+  const Doubles& membership() const { return membership_; }
 
  private:
-  Votes thin(Votes votes);
-  Model seed(int count, double variance, double voters) const;
-  void assign(Votes votes, const Model& model);
-  void improve(Votes votes, Model& model, int rounds, double tolerance);
+  struct Band {
+    Index first = 0, size = 0;
+    /// At the start's centre: of all its informative votes, and of the bloc's part of them.
+    Sums all, inside;
+  };
 
-  Model model_;
-  double floor_ = 0;
-  Doubles probes_, memberships_, totals_, thin_a_, thin_b_;
+  void gather(const Cluster& start);
+  double spread(const Sums& sums) const;
+
+  const Votes& votes_;
+  SharpBloc& tests_;
+  Array<Index> edges_, place_;
+  std::vector<Band> bands_;
+  /// The informative votes alone.
+  Doubles a_, b_, probability_;
+  Doubles membership_, proposed_, marks_;
 };
 
 }  // namespace basisvoting::vote

@@ -1,11 +1,36 @@
-// The paper's estimator: the mode of the voters' candidates, all with one weight and bandwidth.
+// The paper's estimator: the kernel mode of the candidates of the functions that support x.
 #pragma once
 
-#include "vote/electorate.hpp"
+#include "vote/search.hpp"
 
 namespace basisvoting::vote {
 
-/// Silverman's rule of thumb, rescaled for compact kernels. Sorts `values`; 0 if they all tie.
-double silverman_bandwidth(Doubles& values, Kernel kernel);
+/// The bandwidth at which `kernel` smooths as much as the Gaussian does at bandwidth 1.
+constexpr double canonical_width(Kernel kernel) {
+  return kernel == Kernel::epanechnikov ? 2.2138043588613394
+         : kernel == Kernel::triangular ? 2.431998119244165
+         : kernel == Kernel::biweight   ? 2.6226153288261025
+                                        : 1.0;
+}
+
+class PlainEstimator {
+ public:
+  /// Puts the plain mode in place of the automatic estimate, and stretches the interval to it.
+  void replace(const Coefficients& data, const VoteOptions& options, bool detail, Inference& out);
+
+ private:
+  /// Returns whether more functions passed than chance explains.
+  bool screen(const Coefficients& data);
+  /// Marks the functions whose squared t statistic, at unit noise, reaches `bar`, and counts them.
+  Index admit(double bar);
+  double strongest_few(double rounding) const;
+  double strong_tier(double bar, Index count) const;
+  bool holds_bloc(const Coefficients& data);
+
+  Doubles strengths_, candidates_;
+  Array<std::uint8_t> passed_;
+  Votes tier_;
+  ClusterSearch search_;
+};
 
 }  // namespace basisvoting::vote

@@ -1,22 +1,39 @@
-// Noise scales that the votes themselves suggest, for when the residual gives none or a wrong one.
+// The estimate across scales: generalised least squares on the bands' slopes, averaged over four
+// priors on their biases by marginal likelihood.
 #pragma once
 
-#include <vector>
-
-#include "vote/electorate.hpp"
+#include "vote/bands.hpp"
+#include "vote/spectrum.hpp"
 
 namespace basisvoting::vote {
 
-/// A place where votes crowd together at some scale.
-struct Lead {
-  double centre = 0;
-  double variance = 0;
-  double evidence = 0;
-};
+class ScaleModel {
+ public:
+  /// Sets the bands' weights, and beta, se, dof, unit_bias and the influence's variance.
+  void estimate(Bands& bands, Inference& out);
 
-/// Sets `leads` to the best place at each scale where crowding looks real, finest scale first,
-/// up to a noise variance of `ceiling`.
-void find_leads(Votes votes, const Noise& noise, const Doubles& probes, double ceiling,
-                std::vector<Lead>& leads);
+ private:
+  /// A band that is used.
+  struct Row {
+    Band* band;
+    double place, x_share;
+    /// The standard deviations of its bias under each prior, and of its own, independent, bias.
+    double shared, fading, broad;
+    /// The correlation of its bias with the previous row's.
+    double link;
+  };
+  struct Solution {
+    double beta, variance, log_likelihood;
+  };
+
+  void describe(Bands& bands);
+  /// The biases have the standard deviations factor * (row.*size). Appends the rows' weights.
+  Solution solve(double factor, double Row::* size);
+
+  Spectrum spectrum_;
+  Array<Row> rows_;
+  Doubles places_, power_, x_share_, y_share_;
+  Doubles lower_, ones_, slopes_, weights_, posterior_;
+};
 
 }  // namespace basisvoting::vote

@@ -17,8 +17,10 @@ class Covariance {
   virtual void apply(Index size, const double* in, double* out) const = 0;
 };
 
-/// All that the vote may know. Function j proposes y[j] / x[j]. The data are scaled to order one.
-struct Ballot {
+/// All that the estimate may know. Function j proposes y[j] / x[j]. Over the sample, y is
+/// uncorrelated with x and both have unit length, so least squares gives 0 and a bias of 1 is
+/// large.
+struct Coefficients {
   Index d = 0;
   const double* x = nullptr;
   const double* y = nullptr;
@@ -26,6 +28,9 @@ struct Ballot {
   const double* variance = nullptr;
   /// Null when V is diagonal.
   const Covariance* covariance = nullptr;
+  /// Coordinates on the functions orthonormalised in order.
+  const double* orthonormal_x = nullptr;
+  const double* orthonormal_y = nullptr;
   /// 0 for the constant and for functions that others explain; their other entries are unset.
   const std::uint8_t* eligible = nullptr;
   /// The least-squares coefficients of x and their variances, which show the support of x.
@@ -44,63 +49,73 @@ struct Ballot {
   double y_variance_floor = 0;
 };
 
-/// An end of the interval: centre -+ se times the quantile of Student's t.
-struct Anchor {
-  double centre = 0;
-  double se = 0;
-  double dof = 0;
+/// The estimate as a linear statistic, from which the caller measures, over the observations, how
+/// unequal noise variances change its error. With r = y - truth * x, the error is the sum of
+/// `inside[j]` times r's coefficient, and of `outside` times x'r beyond the basis.
+struct Influence {
+  /// Whether those coefficients are the orthonormal ones.
+  bool orthonormal = false;
+  std::vector<double> inside;
+  double outside = 0;
+  /// The functions whose residual is taken to be noise alone.
+  std::vector<std::uint8_t> quiet;
+  /// The statistic's variance under equal noise variances.
+  double variance = 0;
 };
 
-/// The outcome of a vote, in the ballot's units. Vectors other than `blocs` have length d.
-struct Tally {
+/// The outcome, in the units of the coefficients.
+struct Inference {
   double beta = 0;
   double se = 0;
-  /// The interval's ends, with lower.centre <= beta <= upper.centre.
-  Anchor lower, upper;
-  /// A distance that adds to `se` in quadrature: to a rival bloc, or from a plain estimate to the
-  /// automatic one. Unequal variances leave it as it is.
-  double doubt = 0;
+  double dof = 1;
+  /// The interval reaches out from these, which enclose beta: rival blocs, or another estimator.
+  double lowest = 0, highest = 0;
+  /// See Estimate::unit_bias.
+  double unit_bias = 0;
   double bandwidth = 0;
   Verdict verdict = Verdict::weak;
   Index voter_count = 0;
+  /// Whether the estimate rests on some of the functions only, chosen by their agreement.
+  bool has_bloc = false;
+  Influence influence;
+  /// On request: the penalised log likelihood of x and y, by which bases compare.
+  double likelihood = 0;
+
+  /// On request; see Fit.
   std::vector<std::uint8_t> voters;
-
-  /// Set when se is that of a linear statistic under noise of constant variance:
-  /// beta - truth = sum of influence[j] * (y[j] - truth * x[j]), with 0 outside the winning bloc.
-  /// The caller then measures, over the observations, how unequal variances change it.
-  bool linear = false;
-  std::vector<double> influence;
-
-  /// Filled only when detail is asked for; see Fit.
-  std::vector<Bloc> blocs;
   std::vector<double> weights, widths;
+  std::vector<Bloc> blocs;
+  std::vector<Scale> scales;
 };
 
-/// Counts ballots. It keeps its scratch space between them, so each thread needs its own.
-class Counter {
+/// What to add to an Inference. Neither changes a number.
+struct Extras {
+  bool detail = false;
+  bool likelihood = false;
+};
+
+/// It keeps its scratch space between calls, so each thread needs its own.
+class Estimator {
  public:
-  Counter();
-  ~Counter();
-  /// `options.bandwidth` is in the ballot's units. `detail` changes no number, only adds some.
-  void count(const Ballot& ballot, const VoteOptions& options, bool detail, Tally& tally);
+  Estimator();
+  ~Estimator();
+  /// `options.bandwidth` is in the units of the coefficients.
+  void infer(const Coefficients& data, const VoteOptions& options, Extras extras, Inference& out);
 
  private:
-  struct Scratch;
-  std::unique_ptr<Scratch> scratch_;
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
 };
 
-/// effect = offset + scale * (a value in the ballot's units), with scale > 0.
+/// effect = offset + scale * (a value in the units of the coefficients), with scale > 0.
 struct Units {
   double offset = 0;
   double scale = 1;
 };
 
-/// Sets beta, se, the interval, the p-value, bandwidth, verdict and voter_count of `estimate`.
-/// `variance_ratio` is the measured variance of a linear tally over the one it assumed, else 1.
-void conclude(const Tally& tally, double variance_ratio, Units units, double level,
-              Estimate& estimate);
-
-/// The global mode of a kernel density. Arguments are valid; `weights` may be empty.
-double kernel_mode(VectorView values, double bandwidth, Kernel kernel, VectorView weights);
+/// Sets the numbers and the verdict of `estimate`. `variance_ratio` is the measured variance of the
+/// influence over the one that it assumed.
+void conclude(const Inference& inference, double variance_ratio, Units units,
+              const VoteOptions& options, Estimate& estimate);
 
 }  // namespace basisvoting::vote

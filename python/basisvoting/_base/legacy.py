@@ -28,6 +28,8 @@ _VOTES = ("Fit", "Batch", "Path")
 _CHANGES: list[tuple[int, tuple[str, ...], str, Any]] = [
     (2, (*_VOTES, "Comparison", "Estimate", "Study"), "library_version", "0.1.0"),
     (2, _VOTES, "options", lambda old: {"kernel": old["kernel"], "level": old["level"]}),
+    (2, ("Fit",), "scales", ()),
+    (2, _VOTES, "unit_bias", None),
     (2, ("Design",), "labels", {}),
     (2, ("Scenario",), "_layout", lambda old: vars(old["_layout"])),
 ]

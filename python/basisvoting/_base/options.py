@@ -103,7 +103,7 @@ def orthonormalize_rule(value: object) -> str:
 
 
 def vote_settings(
-    candidates: object, kernel: object, bandwidth: object, level: object
+    candidates: object, kernel: object, bandwidth: object, level: object, confounding: object
 ) -> dict[str, Any]:
     """The keywords of the core's VoteOptions."""
     if not isinstance(bandwidth, str):
@@ -118,10 +118,16 @@ def vote_settings(
     coverage = real(level, "level")
     if not 0 < coverage < 1:
         raise ValueError(f"level must lie between 0 and 1, such as 0.95; it is {level!r}.")
+    bound = real(confounding, "confounding")
+    if not 0 <= bound <= 1:
+        raise ValueError(
+            f"confounding must be a correlation from 0 to 1, such as 0.2; it is {confounding!r}."
+        )
     return {
         "candidates": choice(candidates, "candidates", ("drop_one", "projection")),
         "kernel": choice(kernel, "kernel", KERNELS),
         "bandwidth_rule": rule,
         "bandwidth": width,
         "level": coverage,
+        "confounding": bound,
     }

@@ -159,7 +159,9 @@ def _vote_window(fit: _Fit) -> tuple[float, float]:
     kept = [fit.beta, *(bloc.location for bloc in fit.modes[:2])]
     if cast.size:
         # Wide enough for the tenth on each side, yet not for Cauchy tails.
-        low, high = np.quantile(cast, [0.1, 0.9])
+        order = np.argsort(cast)
+        weight = np.cumsum(fit.vote_weights[fit.voters][order])
+        low, high = cast[order][np.searchsorted(weight, weight[-1] * np.array([0.1, 0.9]))]
         reach = 1.25 * (high - low)
         kept += [max(low - reach, cast.min()), min(high + reach, cast.max())]
     extent = max(kept) - min(kept)

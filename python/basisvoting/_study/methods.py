@@ -34,7 +34,12 @@ _BASELINES = {
 }
 NAMES = ("voting", *_BASELINES)
 _DESIGN_OPTIONS = ("basis", "d", "intercept", "adjust", "orthonormalize")
-_VOTE_DEFAULTS = {"candidates": "drop_one", "kernel": "gaussian", "bandwidth": "auto"}
+_VOTE_DEFAULTS = {
+    "candidates": "drop_one",
+    "kernel": "gaussian",
+    "bandwidth": "auto",
+    "confounding": 0.2,
+}
 
 
 @dataclass(frozen=True)

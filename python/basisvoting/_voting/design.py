@@ -78,11 +78,12 @@ class Design:
         kernel: Kernel = "gaussian",
         bandwidth: Bandwidth = "auto",
         level: float = 0.95,
+        confounding: float = 0.2,
         missing: Missing | None = None,
         threads: int | None = None,
     ) -> Fit:
         """As `bv.estimate`. Dropping rows that only `y` or `x` lacks costs a new factorisation."""
-        vote = options.vote_settings(candidates, kernel, bandwidth, level)
+        vote = options.vote_settings(candidates, kernel, bandwidth, level, confounding)
         workers = self._workers(threads)
         rows = self._rows()
         factored, y, x, names = self._match(y, x, data, missing, workers, rows)
@@ -98,6 +99,7 @@ class Design:
         kernel: Kernel = "gaussian",
         bandwidth: Bandwidth = "auto",
         level: float = 0.95,
+        confounding: float = 0.2,
         threads: int | None = None,
     ) -> Batch:
         """Estimate for each row of `Y`, which is (replicates, n). `X` is the same, or (n,).
@@ -105,7 +107,7 @@ class Design:
         Replicates run in parallel, and float64 arrays are not copied. A replicate that cannot be
         estimated, as for a missing value, is marked in `Batch.failed` and spoils no other.
         """
-        vote = options.vote_settings(candidates, kernel, bandwidth, level)
+        vote = options.vote_settings(candidates, kernel, bandwidth, level, confounding)
         workers = self._workers(threads)
         rows, layout = self._rows(), self._factored.layout
         outcomes, exposures = read_replicates(Y, X, rows)
@@ -134,12 +136,13 @@ class Design:
         kernel: Kernel = "gaussian",
         bandwidth: Bandwidth = "auto",
         level: float = 0.95,
+        confounding: float = 0.2,
         missing: Missing | None = None,
         threads: int | None = None,
     ) -> Path:
         """As `bv.path`, for `ds` that do not exceed the design's d."""
         sizes = options.rising_counts(ds, "ds")
-        vote = options.vote_settings(candidates, kernel, bandwidth, level)
+        vote = options.vote_settings(candidates, kernel, bandwidth, level, confounding)
         workers = self._workers(threads)
         rows = self._rows()
         factored, y, x, names = self._match(y, x, data, missing, workers, rows)

@@ -33,12 +33,14 @@ def estimate(
     kernel: Kernel = "gaussian",
     bandwidth: Bandwidth = "auto",
     level: float = 0.95,
+    confounding: float = 0.2,
     missing: Missing = "raise",
     threads: int | None = None,
 ) -> Fit:
     """Estimate the effect of `x` on `y` when an unmeasured spatial variable drives both.
 
-    Each basis function that supports `x` proposes a value, and the most popular value wins.
+    Each basis function proposes a value. If a sharp bloc of them agrees, its value wins; if not,
+    the estimate weighs the spatial scales by how free of the confounder they appear.
     Read `Fit.verdict` before `Fit.beta`.
 
     Parameters
@@ -72,12 +74,17 @@ def estimate(
     candidates
         "drop_one" adjusts each function's proposal for the other functions; "projection" does not.
     kernel
-        "gaussian", "epanechnikov", "triangular" or "biweight".
+        "gaussian", "epanechnikov", "triangular" or "biweight": the kernel of the paper's estimator,
+        and of the density that `Fit.plot` draws.
     bandwidth
-        "auto" adapts to the precision of the votes. "silverman" or a number, in units of the
-        effect, gives the paper's unweighted vote.
+        "auto" weighs every function by its precision. "silverman" or a number, in units of the
+        effect, gives the paper's estimator: the unweighted mode of the screened candidates.
     level
         The confidence level of `Fit.ci`.
+    confounding
+        The largest correlation, at any scale, between the spatial part of `x` and the rest of `y`
+        that the interval allows for. It moves no estimate, and no interval of a sharp bloc.
+        `Fit.sensitivity` shows what other values would give.
     missing
         "raise" refuses missing values; "drop" leaves their rows out and lists them in
         `Fit.dropped`.
@@ -86,7 +93,7 @@ def estimate(
     """
     family, matrix = split_basis(basis)
     settings = design_settings(family, d, intercept, adjust, orthonormalize)
-    vote = options.vote_settings(candidates, kernel, bandwidth, level)
+    vote = options.vote_settings(candidates, kernel, bandwidth, level, confounding)
     workers = options.optional_count(threads, "threads")
     inputs = prepare(
         y,
@@ -123,6 +130,7 @@ def path(
     kernel: Kernel = "gaussian",
     bandwidth: Bandwidth = "auto",
     level: float = 0.95,
+    confounding: float = 0.2,
     missing: Missing = "raise",
     threads: int | None = None,
 ) -> Path:
@@ -134,7 +142,7 @@ def path(
     sizes = options.rising_counts(ds, "ds")
     family, matrix = split_basis(basis)
     settings = design_settings(family, max(sizes, default=None), intercept, adjust, orthonormalize)
-    vote = options.vote_settings(candidates, kernel, bandwidth, level)
+    vote = options.vote_settings(candidates, kernel, bandwidth, level, confounding)
     workers = options.optional_count(threads, "threads")
     inputs = prepare(
         y,

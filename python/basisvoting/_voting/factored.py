@@ -13,7 +13,7 @@ from .._data.families import fit_to_axes
 from .._data.inputs import Layout
 from .._data.numbers import Floats
 from .arguments import as_arguments
-from .results import VERDICT_ADVICE, Batch, Bloc, Fit, Path
+from .results import VERDICT_ADVICE, Batch, Bloc, Fit, Path, Scale
 
 Settings = dict[str, Any]
 Names = tuple[str | None, str | None]
@@ -70,6 +70,8 @@ class Factored:
             pvalue=raw["pvalue"],
             verdict=_core.VERDICTS[raw["verdict"]],
             modes=tuple([Bloc(*bloc) for bloc in raw["modes"]]),
+            scales=tuple([Scale(*band) for band in raw["scales"]]),
+            unit_bias=raw["unit_bias"],
             basis=_core.FAMILIES[raw["family"]],
             d=raw["d"],
             orthonormalized=raw["orthonormalized"],
@@ -164,6 +166,7 @@ def _arrays(raw: _core._Estimates) -> dict[str, Any]:
         "d": raw["d"],
         "orthonormalized": raw["orthonormalized"],
         "bandwidth": raw["bandwidth"],
+        "unit_bias": raw["unit_bias"],
         "voter_count": raw["voter_count"],
     }
 

@@ -11,21 +11,27 @@ from numpy.typing import NDArray
 from .._base.formats import LIBRARY_VERSION, Versioned, plain, stamp
 from .._base.options import choice
 from .._data.numbers import Floats
-from .._present import vote_plots
+from .._present import scale_plot, vote_plots
 from .._present.report import Report, effect_of, figures
+from .sensitivity import Sensitivity, in_words, vary
 
 VERDICT_ADVICE = {
     "clear": "A sharp bloc of votes beats every rival, and the estimate is right unless that whole "
     "bloc shares one bias; check with bv.path that it holds as d changes.",
-    "diffuse": "The votes form no sharp bloc, so the estimate is the middle of a broad heap and "
-    "the interval is wide; report the interval, and try bv.path and another basis.",
+    "diffuse": "The votes form no sharp bloc, so the estimate weighs the scales by how free of the "
+    "confounder they appear; report the interval, and see fit.plot('scales').",
     "contested": "The data cannot rank rival blocs of votes, so the interval spans them; look at "
     "fit.modes, and try a larger d, another basis or more covariates.",
-    "weak": "Too few independent functions support the exposure for a vote to mean much; try "
-    "another d or basis, or an ordinary spatial adjustment if the exposure has no spatial pattern.",
+    "weak": "Too few functions carry the exposure, or there are too few rows, to tell it from a "
+    "spatial confounder; only more data, or an exposure that varies on finer scales, can help.",
 }
 
 _BLOCS_SHOWN = 4
+_PLOTS = {
+    "votes": vote_plots.votes,
+    "candidates": vote_plots.candidates,
+    "scales": scale_plot.scales,
+}
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,31 @@ class Bloc:
     se: float
     share: float
     size: int
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A band of neighbouring functions. The last may hold all that lies outside the basis.
+
+    Attributes
+    ----------
+    first, size
+        The number of smoother functions, with the constant, and the number in the band.
+    slope, se
+        The slope of y on x over the band, or over a bloc's members in it, and its sampling error.
+    weight
+        The automatic estimate is the sum of weight * slope. A negative one extrapolates a trend.
+    ols_slope, ols_weight
+        The same for least squares, which takes every function.
+    """
+
+    first: int
+    size: int
+    slope: float
+    se: float
+    weight: float
+    ols_slope: float
+    ols_weight: float
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -95,6 +126,10 @@ class Fit(_Result):
     verdict: str
     #: The competing blocs, largest first.
     modes: tuple[Bloc, ...]
+    #: The bands of functions, smoothest first. Empty in a fit from 0.1.0.
+    scales: tuple[Scale, ...] = ()
+    #: How far each end of `ci` moves for each unit of `confounding`. None in a fit from 0.1.0.
+    unit_bias: float | None = None
     #: The family that was used, or "matrix".
     basis: str
     d: int
@@ -112,9 +147,18 @@ class Fit(_Result):
     outcome: str | None
     exposure: str | None
 
-    def plot(self, kind: Literal["votes", "candidates"] = "votes", ax: Any = None) -> Any:
-        """Draw the vote's density, or each function's candidate; returns the Matplotlib axes."""
-        return getattr(vote_plots, choice(kind, "kind", ("votes", "candidates")))(self, ax=ax)
+    def plot(self, kind: Literal["votes", "candidates", "scales"] = "votes", ax: Any = None) -> Any:
+        """Draw the votes' density, the candidates or the bands' slopes; returns the axes."""
+        return _PLOTS[choice(kind, "kind", _PLOTS)](self, ax)
+
+    def sensitivity(self, confounding: Any = None) -> Sensitivity:
+        """The interval under other values of `confounding`, by default 0, 0.1, ..., 1."""
+        if self.unit_bias is None:
+            raise ValueError(
+                f"This fit was made by release {self.library_version}, which did not record how "
+                "its interval depends on confounding; estimate it again."
+            )
+        return vary(self.ci, self.unit_bias, self.options["confounding"], self.level, confounding)
 
     def _describe(self) -> Report:
         def marked(name: str, value: str) -> tuple[str, str]:
@@ -132,11 +176,14 @@ class Fit(_Result):
             marked("d", f"{self.d}, of which {self.voter_count} voted"),
             marked("bandwidth", f"{self.bandwidth:.3g}, {self.kernel} kernel"),
         ]
-        for rank, bloc in enumerate(self.modes[:_BLOCS_SHOWN], start=1):
+        blocs = self.modes[:_BLOCS_SHOWN] if self.verdict in ("clear", "contested") else ()
+        for rank, bloc in enumerate(blocs, start=1):
             (place,) = figures(bloc.se, bloc.location)
             rows.append((f"bloc {rank}", f"at {place}, with {bloc.share:.0%} of the voters"))
-        advice = f"{self.verdict.capitalize()}: {VERDICT_ADVICE[self.verdict]}"
-        return Report(f"Basis voting: {effect_of(self)}", rows, [advice, *self._notes()])
+        advice = [f"{self.verdict.capitalize()}: {VERDICT_ADVICE[self.verdict]}"]
+        if self.unit_bias:
+            advice.append(in_words(self.sensitivity()))
+        return Report(f"Basis voting: {effect_of(self)}", rows, [*advice, *self._notes()])
 
     def __repr__(self) -> str:
         beta, low, high = figures(self.se, self.beta, *self.ci)
@@ -158,6 +205,7 @@ class _Several(_Result):
     orthonormalized: NDArray[np.bool_]
     bandwidth: Floats
     voter_count: NDArray[np.int64]
+    unit_bias: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.beta)

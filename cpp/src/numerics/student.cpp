@@ -1,9 +1,9 @@
-#include "vote/student.hpp"
+#include "numerics/student.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-namespace basisvoting::vote {
+namespace basisvoting::numerics {
 namespace {
 
 constexpr double kSqrtPi = 1.7724538509055160273;
@@ -94,4 +94,4 @@ double student_quantile(double tails, double dof) {
   return t;
 }
 
-}  // namespace basisvoting::vote
+}  // namespace basisvoting::numerics

@@ -9,10 +9,10 @@
 #include <vector>
 
 #include "base/parallel.hpp"
-#include "vote/summit.hpp"
-#include "vote/vote.hpp"
+#include "numerics/mode.hpp"
+#include "numerics/summit.hpp"
 
-namespace basisvoting::vote {
+namespace basisvoting::numerics {
 namespace {
 
 struct Point {
@@ -285,4 +285,4 @@ double kernel_mode(VectorView values, double bandwidth, Kernel kernel, VectorVie
   return std::clamp(mode, sample.value(0), sample.value(sample.size() - 1)) / shrink;
 }
 
-}  // namespace basisvoting::vote
+}  // namespace basisvoting::numerics

@@ -1,9 +1,9 @@
-#include "vote/summit.hpp"
+#include "numerics/summit.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-namespace basisvoting::vote {
+namespace basisvoting::numerics {
 namespace {
 
 struct Derivatives {
@@ -70,4 +70,4 @@ double Summit::location(double bandwidth) const {
   return leader_.origin + bandwidth * (leader_.centre + s);
 }
 
-}  // namespace basisvoting::vote
+}  // namespace basisvoting::numerics

@@ -3,7 +3,7 @@
 
 #include <array>
 
-namespace basisvoting::vote {
+namespace basisvoting::numerics {
 
 /// The density at origin + bandwidth * (centre + s), for s in [low, high], as a polynomial in s.
 struct Piece {
@@ -38,4 +38,4 @@ class Summit {
   Piece leader_;
 };
 
-}  // namespace basisvoting::vote
+}  // namespace basisvoting::numerics

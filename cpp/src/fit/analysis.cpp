@@ -1,4 +1,4 @@
-#include "fit/count.hpp"
+#include "fit/analysis.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -24,14 +24,14 @@ class FrameCovariance : public vote::Covariance {
 
 }  // namespace
 
-vote::Units Count::units() const {
+vote::Units Analysis::units() const {
   const double ratio = sample_->y.scale / sample_->x.scale;
   return {ratio * sample_->slope, ratio * (sample_->normalizer[0] / sample_->normalizer[1])};
 }
 
-void Count::hold(const design::Model& model, std::shared_ptr<const design::Frame> frame,
-                 const design::Sample& sample, const ConstRef& z, VoteOptions options, bool detail,
-                 vote::Counter& counter) {
+void Analysis::run(const design::Model& model, std::shared_ptr<const design::Frame> frame,
+                   const design::Sample& sample, const ConstRef& z, VoteOptions options,
+                   vote::Extras extras, vote::Estimator& estimator) {
   model_ = &model;
   frame_ = std::move(frame);
   sample_ = &sample;
@@ -43,19 +43,21 @@ void Count::hold(const design::Model& model, std::shared_ptr<const design::Frame
   frame_->to_coefficients(coordinates_, coefficients_);
 
   const FrameCovariance covariance(*frame_);
-  vote::Ballot ballot;
-  ballot.d = d;
-  ballot.x = ballot.support_x = &coefficients_(0, 0);
-  ballot.y = &coefficients_(0, 1);
-  ballot.variance = ballot.support_variance = frame_->variance.data();
-  ballot.covariance = frame_->has_diagonal_covariance() ? nullptr : &covariance;
-  ballot.eligible = frame_->eligible.data();
+  vote::Coefficients data;
+  data.d = d;
+  data.x = data.support_x = &coefficients_(0, 0);
+  data.y = &coefficients_(0, 1);
+  data.variance = data.support_variance = frame_->variance.data();
+  data.covariance = frame_->has_diagonal_covariance() ? nullptr : &covariance;
+  data.orthonormal_x = &coordinates_(0, 0);
+  data.orthonormal_y = &coordinates_(0, 1);
+  data.eligible = frame_->eligible.data();
   Vector support;
   if (frame_->is_projection()) {
     support.resize(d);
     frame_->to_least_squares(coordinates_.col(0), support);
-    ballot.support_x = support.data();
-    ballot.support_variance = frame_->least_squares_variance.data();
+    data.support_x = support.data();
+    data.support_variance = frame_->least_squares_variance.data();
   }
 
   const auto dot = linalg::kernels().dot;
@@ -63,51 +65,59 @@ void Count::hold(const design::Model& model, std::shared_ptr<const design::Frame
     return normalizer[a] *
            (sample.products(a, b) * normalizer[b] - dot(d, z.col(a).data(), &coordinates_(0, b)));
   };
-  ballot.residual_xx = residual(0, 0);
-  ballot.residual_xy = residual(0, 1);
-  ballot.residual_yy = residual(1, 1);
-  ballot.residual_dof = frame_->residual_dof;
+  data.residual_xx = residual(0, 0);
+  data.residual_xy = residual(0, 1);
+  data.residual_yy = residual(1, 1);
+  data.residual_dof = frame_->residual_dof;
   const design::Factor& factor = model.factor();
-  const auto divisor = double(ballot.residual_dof > 0 ? ballot.residual_dof : model.controls().n);
+  const auto divisor = double(data.residual_dof > 0 ? data.residual_dof : model.controls().n);
   const auto variance_floor = [&](Index a) {
     const double size = std::max(1.0, dot(d, &coordinates_(0, a), &coordinates_(0, a)));
     const double rounding = factor.coordinate_rounding + sample.rounding[a] * normalizer[a];
     return factor.square_rounding * size / divisor + rounding * rounding;
   };
-  ballot.x_variance_floor = variance_floor(0);
-  ballot.y_variance_floor = variance_floor(1);
+  data.x_variance_floor = variance_floor(0);
+  data.y_variance_floor = variance_floor(1);
 
   if (options.bandwidth_rule == BandwidthRule::fixed) {
     options.bandwidth = std::clamp(options.bandwidth / units().scale, 1e-150, 1e150);
   }
-  counter.count(ballot, options, detail, tally_);
+  estimator.infer(data, options, extras, inference_);
 }
 
-double Count::bloc_se() const {
-  const bool sharp = tally_.verdict == Verdict::clear || tally_.verdict == Verdict::contested;
-  return sharp ? std::min(tally_.lower.se, tally_.upper.se)
-               : std::numeric_limits<double>::infinity();
+bool Analysis::keeps_quiet_functions() const {
+  return inference_.influence.orthonormal || frame_->has_identity_map();
 }
 
-void Count::check_coordinates(Ref out) const {
+void Analysis::check_coordinates(Ref out) const {
   const Index d = frame_->d();
-  const auto influence = Vector::Map(tally_.influence.data(), d);
+  const vote::Influence& influence = inference_.influence;
   out.bottomRows(out.rows() - d).setZero();
-  frame_->to_coordinates(influence, out.col(0).head(d));
-  frame_->fit_covariates(out.col(0).head(d));
-  auto confounder = out.col(1).head(d);
-  confounder = coordinates_.col(1) - tally_.beta * coordinates_.col(0);
-  // The winners carry only noise, so they stay in the residual, which at d = n has nothing else.
-  if (frame_->has_identity_map()) confounder = (influence.array() == 0).select(confounder, 0);
+  auto weights = out.col(0).head(d), confounder = out.col(1).head(d);
+  if (influence.orthonormal) {
+    weights = Vector::Map(influence.inside.data(), d);
+  } else {
+    frame_->to_coordinates(Vector::Map(influence.inside.data(), d), weights);
+  }
+  frame_->fit_covariates(weights);
+  // The part of x outside the basis is x, which variance_ratio adds, less this.
+  weights -= influence.outside * coordinates_.col(0);
+  confounder = coordinates_.col(1) - inference_.beta * coordinates_.col(0);
+  // Functions that carry only noise stay in the residual, which at d = n has nothing else.
+  for (Index j = 0; j < d && keeps_quiet_functions(); ++j) {
+    if (influence.quiet[static_cast<std::size_t>(j)]) confounder[j] = 0;
+  }
 }
 
-double Count::variance_ratio(const ConstRef& columns, Ref fields) const {
+double Analysis::variance_ratio(const ConstRef& columns, Ref fields) const {
   const design::Controls& controls = model_->controls();
   const linalg::Kernels& fast = linalg::kernels();
   const Index n = controls.n;
   controls.regress_out(fields);
+  fast.axpy(n, inference_.influence.outside * sample_->normalizer[0], columns.col(0).data(),
+            &fields(0, 0));
   fast.axpy(n, -sample_->normalizer[1], columns.col(1).data(), &fields(0, 1));
-  fast.axpy(n, tally_.beta * sample_->normalizer[0], columns.col(0).data(), &fields(0, 1));
+  fast.axpy(n, inference_.beta * sample_->normalizer[0], columns.col(0).data(), &fields(0, 1));
   fields = fields.cwiseAbs2();
   if (controls.weights.size() > 0) fields.array().colwise() *= controls.weights.array();
   const double independent = fast.sum(n, &fields(0, 0)) * fast.sum(n, &fields(0, 1)) /
@@ -117,28 +127,28 @@ double Count::variance_ratio(const ConstRef& columns, Ref fields) const {
 
   // Fitting mixes each residual with the others, which dilutes the excess by the share fitted.
   Index free = frame_->residual_dof;
-  if (frame_->has_identity_map()) {
-    free += (Vector::Map(tally_.influence.data(), frame_->d()).array() != 0).count();
-  }
+  const auto& quiet = inference_.influence.quiet;
+  if (keeps_quiet_functions()) free += std::count(quiet.begin(), quiet.end(), 1);
+  if (free == 0) return 1;
   constexpr double kLeastShare = 1.0 / 3;
   return 1 + std::max(excess, 0.0) / std::max(double(free) / double(controls.counted), kLeastShare);
 }
 
-Estimate Count::conclude(double variance_ratio, double level) const {
+Estimate Analysis::conclude(double variance_ratio, const VoteOptions& options) const {
   Estimate estimate;
   estimate.family = model_->family();
   estimate.d = frame_->d();
   estimate.orthonormalized = frame_->orthonormalized;
   const vote::Units scale = units();
   const bool representable = std::isfinite(scale.offset) && std::isnormal(scale.scale);
-  if (representable) vote::conclude(tally_, variance_ratio, scale, level, estimate);
+  if (representable) vote::conclude(inference_, variance_ratio, scale, options, estimate);
   if (!representable || !std::isfinite(estimate.ci_high - estimate.ci_low)) {
     estimate.failure = Failure::out_of_range;
   }
   return estimate;
 }
 
-void Count::describe(Fit& fit) const {
+void Analysis::describe(Fit& fit) const {
   const auto [offset, scale] = units();
   const Index d = frame_->d();
   fit.n = model_->controls().n;
@@ -158,14 +168,20 @@ void Count::describe(Fit& fit) const {
     fit.candidates[j] = x == 0 ? kNaN : sample_->y.scale / sample_->x.scale * (y / x);
   }
 
-  fit.voters = tally_.voters;
-  fit.vote_weights = tally_.weights;
-  fit.vote_widths = tally_.widths;
+  fit.voters = inference_.voters;
+  fit.vote_weights = inference_.weights;
+  fit.vote_widths = inference_.widths;
   for (double& width : fit.vote_widths) width *= scale;
-  fit.modes = tally_.blocs;
+  fit.modes = inference_.blocs;
   for (Bloc& bloc : fit.modes) {
     bloc.location = offset + scale * bloc.location;
     bloc.se *= scale;
+  }
+  fit.scales = inference_.scales;
+  for (Scale& band : fit.scales) {
+    band.slope = offset + scale * band.slope;
+    band.ols_slope = offset + scale * band.ols_slope;
+    band.se *= scale;
   }
 }
 

@@ -1,4 +1,4 @@
-// One vote: a sample's coordinates, seen through one frame.
+// One estimate: a sample's coordinates, seen through one frame.
 #pragma once
 
 #include <memory>
@@ -9,38 +9,37 @@
 
 namespace basisvoting::fit {
 
-/// Reusing one count for many votes reuses its storage.
-class Count {
+/// Reusing one analysis for many estimates reuses its storage.
+class Analysis {
  public:
-  /// `z` holds the coordinates of the sample's two columns; `sample` must outlive the count's use.
-  void hold(const design::Model& model, std::shared_ptr<const design::Frame> frame,
-            const design::Sample& sample, const ConstRef& z, VoteOptions options, bool detail,
-            vote::Counter& counter);
+  /// `z` holds the coordinates of the sample's two columns; `sample` must outlive the analysis's
+  /// use.
+  void run(const design::Model& model, std::shared_ptr<const design::Frame> frame,
+           const design::Sample& sample, const ConstRef& z, VoteOptions options,
+           vote::Extras extras, vote::Estimator& estimator);
 
   const design::Frame& frame() const { return *frame_; }
-  /// The standard error of a sharp bloc, in the sample's own units; infinite if there is none.
-  double bloc_se() const;
+  const vote::Inference& inference() const { return inference_; }
 
-  /// Whether unequal noise variances could change the standard error.
-  bool needs_variance_check() const { return tally_.linear; }
   /// The coordinates of two fields: each observation's influence, and the fitted confounder.
   void check_coordinates(Ref out) const;
   /// From those fields over the sample, which are overwritten, and the sample's own columns: the
   /// estimate's variance over the one that equal noise variances would give.
   double variance_ratio(const ConstRef& columns, Ref fields) const;
 
-  Estimate conclude(double variance_ratio, double level) const;
-  /// Adds the vote's detail, which `hold` must have been asked for.
+  Estimate conclude(double variance_ratio, const VoteOptions& options) const;
+  /// Adds the vote's detail, which `run` must have been asked for.
   void describe(Fit& fit) const;
 
  private:
   vote::Units units() const;
+  bool keeps_quiet_functions() const;
 
   const design::Model* model_ = nullptr;
   std::shared_ptr<const design::Frame> frame_;
   const design::Sample* sample_ = nullptr;
   Matrix coordinates_, coefficients_;
-  vote::Tally tally_;
+  vote::Inference inference_;
 };
 
 }  // namespace basisvoting::fit

@@ -1,7 +1,7 @@
 // Student's t distribution, for any real degrees of freedom of at least 1.
 #pragma once
 
-namespace basisvoting::vote {
+namespace basisvoting::numerics {
 
 /// The probability that |T| exceeds t >= 0.
 double student_tails(double t, double dof);
@@ -9,4 +9,4 @@ double student_tails(double t, double dof);
 /// The t at which student_tails equals `tails`, which is in (0, 1].
 double student_quantile(double tails, double dof);
 
-}  // namespace basisvoting::vote
+}  // namespace basisvoting::numerics

@@ -1,0 +1,230 @@
+// The order of an estimate: look for a sharp bloc, else a mixed one, and else take every function.
+#include "vote/mixture.hpp"
+#include "vote/plain.hpp"
+#include "vote/scales.hpp"
+#include "vote/search.hpp"
+#include "vote/sharp.hpp"
+
+namespace basisvoting::vote {
+
+struct Estimator::Parts {
+  Votes votes;
+  ClusterSearch search;
+  SharpBloc sharp{votes};
+  Mixture mixture{votes, sharp};
+  Bands bands;
+  ScaleModel scales;
+  PlainEstimator plain;
+
+  std::optional<Cluster> bloc;
+  bool is_sharp = false;
+  /// The clusters that the bloc does not beat, and the largest that it does.
+  std::vector<Cluster> rivals;
+  Cluster beaten;
+  Doubles marks, widths;
+
+  void find_bloc();
+  void find_rivals();
+  void weigh_sharp_bands(const Inference& out);
+  void set_influence(Index d, Influence& out) const;
+  void set_kernels(Index d, Kernel kernel, bool detail, Inference& out);
+  void list_blocs(Inference& out);
+  void list_scales(Inference& out) const;
+};
+
+// Vague members that would fit the rival too count for neither.
+void Estimator::Parts::find_rivals() {
+  rivals.clear();
+  search.begin_rivals(*bloc);
+  for (int round = 0; round < kIterations; ++round) {
+    beaten = search.next_rival();
+    if (beaten.sums.count == 0) return;
+    votes.mark(bloc->window(), marks);
+    votes.mark(beaten.window(), widths);
+    if (beaten.sums.count < kMargin * (bloc->sums.count - dot(marks, widths))) return;
+    rivals.push_back(std::exchange(beaten, {}));
+  }
+}
+
+void Estimator::Parts::find_bloc() {
+  search.run(votes);
+  bloc.reset();
+  rivals.clear();
+  for (const Cluster& cluster : search.settled()) {
+    if ((!bloc || cluster.score > bloc->score) && sharp.is_sharp(cluster)) bloc = cluster;
+  }
+  is_sharp = bloc.has_value();
+  if (!is_sharp && search.best_step()) bloc = mixture.fit(*search.best_step());
+  if (!bloc) return;
+  find_rivals();
+  if (rivals.empty() || rivals.front().sums.count <= bloc->sums.count) return;
+
+  // The search favours precise votes, but the rule is that the largest number wins.
+  const Cluster& rival = rivals.front();
+  const auto larger = is_sharp ? search.settle(rival.centre, rival.sums) : mixture.fit(rival);
+  if (!larger || (is_sharp && !sharp.is_sharp(*larger))) return;
+  bloc = larger;
+  find_rivals();
+}
+
+/// Writes the sharp bloc's estimate as a weighted mean of slopes, one for each band.
+void Estimator::Parts::weigh_sharp_bands(const Inference& out) {
+  for (Band& band : bands.list) {
+    Sums part;
+    for (Index i = band.begin; i < band.end; ++i) {
+      const double weight = sharp.influence()[i];
+      part = part + Sums{sharp.members()[i], weight * votes.a[i], weight * votes.b[i], 0};
+    }
+    if (band.takes_outside && out.influence.outside > 0) {
+      part = part + Sums{votes.outside.count, out.influence.outside * votes.outside.aa,
+                         out.influence.outside * votes.outside.ar, 0};
+    }
+    band.taken = part;
+    band.weight = part.aa;
+    band.scatter = out.influence.variance;
+  }
+}
+
+void Estimator::Parts::set_influence(Index d, Influence& out) const {
+  out.orthonormal = !bloc;
+  out.inside.assign(static_cast<std::size_t>(d), 0);
+  out.quiet.assign(static_cast<std::size_t>(d), 0);
+  const auto set = [&](Index i, double weight, bool quiet) {
+    const auto j = static_cast<std::size_t>(votes.function[i]);
+    out.inside[j] = bloc ? weight * votes.scaling[i] : weight;
+    out.quiet[j] = quiet;
+  };
+  if (is_sharp) {
+    for (Index i = 0; i < votes.count(); ++i) set(i, sharp.influence()[i], sharp.members()[i] > 0);
+    return;
+  }
+  for (const Band& band : bands.list) {
+    const double factor = band.weight == 0 ? 0 : band.weight / band.taken.aa;
+    out.outside = band.takes_outside ? factor : 0;
+    for (Index i = band.begin; i < band.end; ++i) {
+      const double p = bloc ? mixture.membership()[i] : 1;
+      set(i, factor * p * (bloc ? votes.a[i] : bands.a[i]), bloc ? p > 0.5 : band.takes_outside);
+    }
+  }
+}
+
+/// Each vote's kernel is as wide as its standard error.
+void Estimator::Parts::set_kernels(Index d, Kernel kernel, bool detail, Inference& out) {
+  const auto size = static_cast<std::size_t>(detail ? d : 0);
+  out.voters.assign(size, 0);
+  out.weights.assign(size, 0);
+  out.widths.assign(size, 0);
+  widths.clear();
+  for (const Band& band : bands.list) {
+    const double variance = bloc ? bloc->variance : band.scatter;
+    const double noise = canonical_width(kernel) * std::sqrt(variance);
+    for (Index i = band.begin; i < band.end; ++i) {
+      const double precision = square(votes.a[i]);
+      if (!votes.carries(precision)) continue;
+      widths.push_back(noise / std::abs(votes.a[i]));
+      if (!detail) continue;
+      const auto j = static_cast<std::size_t>(votes.function[i]);
+      out.voters[j] = 1;
+      out.widths[j] = widths.back();
+      out.weights[j] = bloc              ? std::min(precision / variance, 1.0)
+                       : band.weight > 0 ? band.weight * square(bands.a[i]) / band.taken.aa
+                                         : 0;
+    }
+  }
+  out.voter_count = widths.count();
+  std::nth_element(widths.begin(), widths.begin() + widths.count() / 2, widths.end());
+  out.bandwidth = widths.empty() ? out.se : widths[widths.count() / 2];
+}
+
+void Estimator::Parts::list_blocs(Inference& out) {
+  const auto add = [&](double location, double se, double size) {
+    out.blocs.push_back({location, se, size / real(out.voter_count), Index(size)});
+  };
+  const auto add_cluster = [&](const Cluster& cluster) {
+    add(cluster.centre, std::sqrt(cluster.variance / cluster.sums.aa), cluster.sums.count);
+  };
+  if (out.voter_count == 0) return;
+  add(out.beta, out.se, bloc ? bloc->sums.count : real(out.voter_count));
+  if (!bloc) return;
+  for (const Cluster& rival : rivals) add_cluster(rival);
+  for (int round = 0; round < kIterations && beaten.sums.count >= real(kSmallestBloc); ++round) {
+    if (has_inner_gap(votes, beaten)) add_cluster(beaten);
+    beaten = search.next_rival();
+  }
+  std::stable_sort(out.blocs.begin(), out.blocs.end(),
+                   [](const Bloc& u, const Bloc& v) { return u.size > v.size; });
+}
+
+void Estimator::Parts::list_scales(Inference& out) const {
+  double total = 0, first = 1;
+  for (const Band& band : bands.list) total += band.all.aa;
+  for (const Band& band : bands.list) {
+    first += band.all.count;
+    if (!votes.carries(band.all.aa, band.all.count)) continue;
+    Scale scale;
+    scale.size = Index(band.all.count);
+    scale.first = Index(first) - scale.size;
+    scale.slope = scale.ols_slope = band.all.ar / band.all.aa;
+    scale.ols_weight = band.all.aa / total;
+    scale.se = std::sqrt(votes.scatter(band.all) / band.all.aa);
+    if (band.weight != 0) {
+      scale.weight = band.weight;
+      scale.slope = band.slope();
+      scale.se = std::sqrt(std::abs(band.sampling_variance()));
+    }
+    out.scales.push_back(scale);
+  }
+}
+
+Estimator::Estimator() : parts_(std::make_unique<Parts>()) {}
+Estimator::~Estimator() = default;
+
+void Estimator::infer(const Coefficients& data, const VoteOptions& options, Extras extras,
+                      Inference& out) {
+  Parts& parts = *parts_;
+  parts.votes.take(data, data.eligible);
+  parts.bands.cut(data, parts.votes);
+  parts.find_bloc();
+  const std::optional<Cluster>& bloc = parts.bloc;
+  out.has_bloc = bloc.has_value();
+  if (extras.likelihood) {
+    const auto mixed = parts.is_sharp ? parts.mixture.fit(*bloc) : bloc;
+    out.likelihood = parts.bands.likelihood() + (mixed ? mixed->score : 0);
+  }
+
+  if (parts.is_sharp) {
+    parts.sharp.estimate(*bloc, out);
+    out.unit_bias = 0;
+    if (extras.detail) parts.weigh_sharp_bands(out);
+  } else {
+    if (bloc) parts.bands.keep(*bloc, parts.mixture.membership());
+    parts.scales.estimate(parts.bands, out);
+  }
+  parts.set_influence(data.d, out.influence);
+
+  out.lowest = out.highest = out.beta;
+  for (const Cluster& rival : parts.rivals) {
+    out.lowest = std::min(out.lowest, rival.centre);
+    out.highest = std::max(out.highest, rival.centre);
+  }
+  out.verdict = !parts.rivals.empty() ? Verdict::contested
+                : parts.is_sharp      ? Verdict::clear
+                                      : Verdict::diffuse;
+  if (parts.bands.carriers() < real(kQuorum) || parts.bands.dimension() < real(kNarrowestBand)) {
+    out.verdict = Verdict::weak;
+    out.se = std::hypot(out.se, 1);
+  }
+
+  parts.set_kernels(data.d, options.kernel, extras.detail, out);
+  out.blocs.clear();
+  out.scales.clear();
+  if (extras.detail) {
+    parts.list_blocs(out);
+    parts.list_scales(out);
+  }
+  if (options.bandwidth_rule != BandwidthRule::automatic) {
+    parts.plain.replace(data, options, extras.detail, out);
+  }
+}
+
+}  // namespace basisvoting::vote

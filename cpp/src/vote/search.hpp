@@ -1,0 +1,48 @@
+// Finds clusters of votes from the places where the sorted candidates are densest.
+#pragma once
+
+#include <optional>
+#include <utility>
+
+#include "vote/votes.hpp"
+
+namespace basisvoting::vote {
+
+class ClusterSearch {
+ public:
+  /// `votes` must outlive the search's use.
+  void run(const Votes& votes);
+
+  /// Where each start came to rest.
+  const std::vector<Cluster>& settled() const { return settled_; }
+  /// The best step of any start, settled or not: overlapping blocs merge when left to settle.
+  const std::optional<Cluster>& best_step() const { return best_step_; }
+
+  /// Refits centre and variance to the votes in the window until they stay. `sums` are at `t`.
+  std::optional<Cluster> settle(double t, Sums sums);
+
+  /// Sets aside the members of `bloc`; each call of next_rival then takes the largest cluster of
+  /// the same width out of what is left. It has no members when nothing is.
+  void begin_rivals(const Cluster& bloc);
+  Cluster next_rival();
+
+ private:
+  /// Votes in the order of their candidates.
+  struct Sorted {
+    Doubles candidate, a, b;
+    /// The `size` neighbours that span the shortest interval: their middle, and their sums there.
+    std::pair<double, Sums> densest(Index size) const;
+    Sums sums(Window window) const;
+    void remove_members(const Cluster& cluster);
+  };
+
+  const Votes* votes_ = nullptr;
+  std::vector<std::pair<double, Index>> order_;
+  Sorted all_, left_;
+  Doubles log_precision_;
+  double rival_variance_ = 0;
+  std::vector<Cluster> settled_;
+  std::optional<Cluster> best_step_;
+};
+
+}  // namespace basisvoting::vote

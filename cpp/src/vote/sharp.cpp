@@ -1,0 +1,96 @@
+#include "vote/sharp.hpp"
+
+#include <limits>
+
+namespace basisvoting::vote {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+bool has_inner_gap(const Votes& votes, const Cluster& cluster) {
+  return votes.sums(cluster.window(kRing)).aa - cluster.sums.aa <= kGap * cluster.sums.aa;
+}
+
+// One more than was seen is counted, so that a gap needs several votes on its far side.
+bool has_outer_gap(const Votes& votes, const Cluster& cluster) {
+  const double near = votes.sums(cluster.window(kRing)).count;
+  const double far = votes.sums(cluster.window(kInfinity)).count - near;
+  return near - cluster.sums.count + 1 <= kGap * far;
+}
+
+Standing standing(const Votes& votes, const Cluster& cluster, const Sums& group) {
+  if (group.count < real(kQuorum)) return Standing::apart;
+  const double scatter = votes.scatter(group);
+  const double looseness = excess(cluster.variance, cluster.sums.count, scatter, group.count);
+  // Valid votes differ by noise alone, so a bloc that is looser than the noise holds invalid ones.
+  if (looseness > kWindow) return Standing::overrules;
+  if (looseness < -kWindow) return Standing::apart;
+  if (votes.carries(group.aa, group.count)) {
+    const double variance = scatter / group.aa + cluster.variance / cluster.sums.aa;
+    if (square(group.ar / group.aa) > square(kWindow) * variance) {
+      return group.count > cluster.sums.count ? Standing::overrules : Standing::apart;
+    }
+  }
+  return Standing::joins;
+}
+
+// Summed directly: as a difference, the members' rounding error would swamp it.
+Sums SharpBloc::faint(const Cluster& cluster) const {
+  const Window window = cluster.window();
+  Sums sums;
+  for (Index i = 0; i < votes_.count(); ++i) {
+    const double a = votes_.a[i], r = votes_.b[i] - window.centre * a;
+    if (a * a < window.least && r * r <= window.limit) sums = sums + Sums{1, a * a, a * r, r * r};
+  }
+  return sums;
+}
+
+bool SharpBloc::is_sharp(const Cluster& cluster) {
+  if (!has_outer_gap(votes_, cluster) || !has_inner_gap(votes_, cluster)) return false;
+  votes_.mark(cluster.window(), marks_);
+  double fourth_powers = 0;
+  for (Index i = 0; i < votes_.count(); ++i)
+    fourth_powers += marks_[i] * square(square(votes_.a[i]));
+  if (square(cluster.sums.aa) < real(kSmallestBloc) * fourth_powers) return false;
+  for (const Sums& group : {faint(cluster), shifted(votes_.outside, cluster.centre)}) {
+    if (standing(votes_, cluster, group) == Standing::overrules) return false;
+  }
+  return !agrees_by_accident(marks_, cluster.variance);
+}
+
+double SharpBloc::whitened_squares(const Doubles& marks, double t) {
+  residuals_.resize(marks.size());
+  for (Index i = 0; i < votes_.count(); ++i) residuals_[i] = votes_.b[i] - t * votes_.a[i];
+  votes_.whiten(marks, residuals_, whitened_);
+  return dot(whitened_, residuals_);
+}
+
+bool SharpBloc::agrees_by_accident(const Doubles& marks, double variance) {
+  if (!votes_.correlated()) return false;
+  const double size = dot(marks, marks);
+  if (size < 2) return false;
+  votes_.whiten(marks, votes_.a, weights_);
+  const double squares = whitened_squares(marks, dot(weights_, votes_.b) / dot(weights_, votes_.a));
+  const double whitened = std::max(squares / (size - 1), votes_.floor());
+  return excess(whitened, size, variance, kInfinity) > kWindow;
+}
+
+void SharpBloc::estimate(const Cluster& bloc, Inference& out) {
+  const auto joins = [&](const Sums& group) {
+    return standing(votes_, bloc, group) == Standing::joins;
+  };
+  votes_.mark(joins(faint(bloc)) ? bloc.with_faint() : bloc.window(), marks_);
+  Sums outside = joins(shifted(votes_.outside, bloc.centre)) ? votes_.outside : Sums{};
+  if (!votes_.carries(outside.aa, outside.count)) outside.aa = outside.ar = 0;
+
+  votes_.whiten(marks_, votes_.a, weights_);
+  const double information = dot(weights_, votes_.a) + outside.aa;
+  for (double& weight : weights_) weight /= information;
+  out.beta = dot(weights_, votes_.b) + outside.ar / information;
+  out.dof = dot(marks_, marks_) + outside.count - 1;
+  const double squares = whitened_squares(marks_, out.beta) + shifted(outside, out.beta).rr;
+  out.influence.outside = outside.aa > 0 ? 1 / information : 0;
+  out.influence.variance = std::max(squares / out.dof, votes_.floor()) / information;
+  out.se = std::sqrt(out.influence.variance);
+}
+
+}  // namespace basisvoting::vote

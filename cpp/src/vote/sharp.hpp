@@ -1,0 +1,42 @@
+// Whether a cluster is a sharp bloc, and the estimate from one that is.
+#pragma once
+
+#include "vote/votes.hpp"
+
+namespace basisvoting::vote {
+
+/// Whether the ring around the cluster is nearly empty beside its members, by precision.
+bool has_inner_gap(const Votes& votes, const Cluster& cluster);
+/// Whether it is so beside the votes beyond it, by number.
+bool has_outer_gap(const Votes& votes, const Cluster& cluster);
+
+enum class Standing { joins, apart, overrules };
+
+/// How functions too faint to be members bear on a cluster together. `group` is at its centre.
+Standing standing(const Votes& votes, const Cluster& cluster, const Sums& group);
+
+class SharpBloc {
+ public:
+  /// `votes` must outlive the object.
+  explicit SharpBloc(Votes& votes) : votes_(votes) {}
+
+  bool is_sharp(const Cluster& cluster);
+  /// Correlated votes can look tight although no one value fits them.
+  bool agrees_by_accident(const Doubles& marks, double variance);
+
+  /// Generalised least squares on the members and on the faint functions that join them. Sets beta,
+  /// se, dof and, but for its basis functions, the influence.
+  void estimate(const Cluster& bloc, Inference& out);
+  /// After `estimate`, for each vote: 1 if it took part, and its weight on b.
+  const Doubles& members() const { return marks_; }
+  const Doubles& influence() const { return weights_; }
+
+ private:
+  Sums faint(const Cluster& cluster) const;
+  double whitened_squares(const Doubles& marks, double t);
+
+  Votes& votes_;
+  Doubles marks_, weights_, residuals_, whitened_;
+};
+
+}  // namespace basisvoting::vote

@@ -1,0 +1,31 @@
+// Splits a spectrum into a spatial part and a white floor, which no spatial confounder can follow.
+#pragma once
+
+#include "vote/votes.hpp"
+
+namespace basisvoting::vote {
+
+/// Averages over power laws on a floor, by how well each fits the finer bands.
+class Spectrum {
+ public:
+  /// `places` holds the index at which each band begins, from 1, and then the end of the last.
+  void set_bands(const Doubles& places);
+  /// share[k] = the part of band k's mean power that is above the floor.
+  void spatial_share(const Doubles& power, Doubles& share);
+
+ private:
+  Doubles places_;
+  Index coarse_ = 0;
+  double total_trust_ = 0;
+  Doubles trust_;
+  /// For each finer band, a row with the floor's part of its power under each curve.
+  Doubles white_;
+  /// For each curve, the part of its log likelihood that does not depend on the power.
+  Doubles normalizer_;
+  Doubles posterior_;
+};
+
+/// Turns logarithms into probabilities in proportion.
+void normalise_logs(Doubles& values);
+
+}  // namespace basisvoting::vote

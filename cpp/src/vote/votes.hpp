@@ -1,0 +1,104 @@
+// The eligible functions' coefficients, standardised, with what is known of their noise.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "vote/constants.hpp"
+#include "vote/kernels.hpp"
+#include "vote/vote.hpp"
+
+namespace basisvoting::vote {
+
+/// A vector that takes a signed index, as every loop here does.
+template <class T>
+struct Array : std::vector<T> {
+  Index count() const { return static_cast<Index>(this->size()); }
+  T& operator[](Index i) { return this->data()[i]; }
+  const T& operator[](Index i) const { return this->data()[i]; }
+  void fill(Index count, T value = {}) { this->assign(static_cast<std::size_t>(count), value); }
+};
+using Doubles = Array<double>;
+
+inline double square(double value) { return value * value; }
+inline double real(Index count) { return static_cast<double>(count); }
+inline double dot(const Doubles& u, const Doubles& v) {
+  return std::inner_product(u.begin(), u.end(), v.begin(), 0.0);
+}
+inline Sums operator+(const Sums& u, const Sums& v) {
+  return {u.count + v.count, u.aa + v.aa, u.ar + v.ar, u.rr + v.rr};
+}
+inline Sums operator*(double factor, const Sums& u) {
+  return {factor * u.count, factor * u.aa, factor * u.ar, factor * u.rr};
+}
+/// The same sums, for residuals at a t that is larger by `step`.
+inline Sums shifted(const Sums& u, double step) {
+  return {u.count, u.aa, u.ar - step * u.aa, u.rr - step * (2 * u.ar - step * u.aa)};
+}
+
+/// By how many standard errors one variance exceeds another, each from that many values.
+inline double excess(double variance, double count, double other, double other_count) {
+  return std::log(variance / other) / std::sqrt(2 / count + 2 / other_count);
+}
+
+/// A value of the effect, and the variance of the residuals of the functions that agree on it.
+struct Cluster {
+  double centre = 0, variance = 0;
+  /// How much better than chance its members agree, as a log likelihood.
+  double score = 0;
+  /// Of its members, at `centre`.
+  Sums sums;
+
+  /// Members are informative: on them a bias of typical size would be as large as the noise.
+  Window window(double reach = 1) const {
+    return {centre, square(reach * kWindow) * variance, variance};
+  }
+  /// The members, and the faint functions that do not contradict them.
+  Window with_faint() const { return {centre, window().limit, 0}; }
+};
+
+/// Vote i proposes b[i] / a[i]. If it is valid, its residual at the true effect is pure noise.
+class Votes {
+ public:
+  /// Takes the functions marked in `chosen`. `data` must outlive the votes' use.
+  void take(const Coefficients& data, const std::uint8_t* chosen);
+
+  Index count() const { return a.count(); }
+  bool correlated() const { return data_->covariance != nullptr; }
+  /// The least variance that is not rounding error.
+  double floor() const { return data_->x_variance_floor + data_->y_variance_floor; }
+  /// Whether x is more than rounding error on `count` functions whose a^2 sum to `aa`.
+  bool carries(double aa, double count = 1) const {
+    return aa > square(kWindow) * data_->x_variance_floor * count;
+  }
+  /// The variance of a group's residuals about its own slope.
+  double scatter(const Sums& group) const;
+
+  Sums sums(Window window) const {
+    return kernels().window_sums(a.data(), b.data(), count(), window);
+  }
+  void mark(Window window, Doubles& out) const;
+
+  /// out = C in, where C is the correlation matrix of the votes' noise.
+  void correlate(const Doubles& in, Doubles& out);
+  /// out = the inverse of the marked votes' correlations times their values, and 0 elsewhere.
+  void whiten(const Doubles& marks, const Doubles& values, Doubles& out);
+
+  Doubles a, b;
+  /// The basis function of each vote, and what turned its coefficients into a and b.
+  Array<Index> function;
+  Doubles scaling;
+  /// What lies beyond the basis, at t = 0.
+  Sums outside;
+
+ private:
+  const Coefficients* data_ = nullptr;
+  Doubles spread_, product_, residual_, direction_, image_;
+};
+
+/// Where each band of `count` functions begins, and then `count`.
+void band_edges(Index count, Array<Index>& edges);
+
+}  // namespace basisvoting::vote

@@ -1,0 +1,98 @@
+"""How an interval depends on the confounding that it allows for."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._base.formats import Versioned, plain, stamp
+from .._data.numbers import Floats, as_floats
+from .._present.report import Report, figures
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Sensitivity(Versioned):
+    """The interval of a fit under weaker and stronger confounding, from `Fit.sensitivity`.
+
+    Attributes
+    ----------
+    confounding
+        The values tried. Each bounds the correlation, at any scale, between the spatial part of
+        the exposure and the rest of the outcome.
+    ci
+        The lower and the upper ends of the interval, one for each value.
+    breakdown
+        The value at which the interval first includes 0. It is 0 if the interval always does, and
+        above 1, or infinite, if it never does.
+    assumed
+        The value that the fit itself used.
+    level
+        The confidence level.
+    """
+
+    confounding: Floats
+    ci: tuple[Floats, Floats]
+    breakdown: float
+    assumed: float
+    level: float
+
+    def summary(self) -> str:
+        """The intervals as text, to print."""
+        return self._describe().text()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every field, ready for `json.dumps`; an infinite breakdown becomes None."""
+        return stamp(plain(self))
+
+    def _describe(self) -> Report:
+        rows = [("confounding", f"{100 * self.level:g}% interval")]
+        for value, low, high in zip(self.confounding, *self.ci, strict=True):
+            rows.append((f"{value:g}", " to ".join(figures((high - low) / 4, low, high))))
+        return Report("Sensitivity to confounding", rows, [in_words(self)])
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return f"Sensitivity(breakdown={self.breakdown:.3g}, assumed={self.assumed:g})"
+
+    def _repr_html_(self) -> str:
+        return self._describe().html()
+
+
+def vary(
+    ci: tuple[float, float], unit_bias: float, assumed: float, level: float, values: Any
+) -> Sensitivity:
+    tried = np.arange(11) / 10 if values is None else as_floats(values, "confounding").flatten()
+    if not (tried.size and np.all((tried >= 0) & (tried <= 1))):
+        raise ValueError(
+            f"confounding must be one or more correlations from 0 to 1; it is {values!r}."
+        )
+    added = (tried - assumed) * unit_bias
+    clearance = max(ci[0], -ci[1]) + assumed * unit_bias
+    return Sensitivity(
+        confounding=tried,
+        ci=(ci[0] - added, ci[1] + added),
+        breakdown=0.0 if clearance <= 0 else clearance / unit_bias if unit_bias else math.inf,
+        assumed=assumed,
+        level=level,
+    )
+
+
+def in_words(sensitivity: Sensitivity) -> str:
+    breakdown = sensitivity.breakdown
+    if breakdown == math.inf:
+        return "The interval assumes no bound on confounding, and excludes 0 for any value of it."
+    if breakdown == 0:
+        outcome = "it includes 0 even with none"
+    elif breakdown > 1:
+        outcome = "it excludes 0 for any value up to 1"
+    else:
+        outcome = f"it first includes 0 at confounding={breakdown:.2g}"
+    return (
+        f"The interval allows for confounding={sensitivity.assumed:g}, a hidden correlation of up "
+        f"to that size with the exposure's spatial part at every scale; {outcome}."
+    )

@@ -1,0 +1,412 @@
+"""The automatic estimate of docs/method.md in plain NumPy, without covariates or weights.
+
+`off` names rules to leave out, so that bench/ablation.py can show what each one is worth.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import stats
+
+NARROWEST, GROWTH = 12, 1.5
+COARSE_SHARE, DECAYS, CROSSINGS, FARTHEST, TRUST = 1 / 3, 6, 24, 10, 60
+EXPONENT, COHERENT, FADING, BROAD, MEMORY, MILD_ODDS = 3, 4, 0.5, 3, 7, 9
+WINDOW, RING, GAP, MARGIN, PENALTY = 3.5, 2, 1 / 8, 0.8, 4
+QUORUM, ITERATIONS = 5, 30
+FEWEST = 2 * QUORUM
+# Variances below this part of the mean square are rounding error.
+ROUNDING = 1e-14
+
+
+@dataclass
+class Data:
+    """x, and y less its least-squares slope on x, each scaled to unit length."""
+
+    a: np.ndarray  # Drop-one coefficients over their standard errors under unit noise,
+    b: np.ndarray
+    correlation: np.ndarray | None  # and the correlation of that noise.
+    qa: np.ndarray  # Coordinates on the functions orthonormalised in order.
+    qb: np.ndarray
+    outside: np.ndarray  # xx, xy, yy and the number of dimensions beyond the basis.
+    floor: float
+    offset: float
+    scale: float
+    off: tuple = ()
+
+
+@dataclass
+class Bloc:
+    centre: float
+    variance: float
+    score: float = 0.0  # Or, for a mixture, its penalised gain in log likelihood.
+    members: np.ndarray | None = None  # Each function's probability of belonging.
+
+
+@dataclass
+class Result:
+    beta: float
+    se: float
+    dof: float
+    verdict: str
+    unit_bias: float = 0.0
+    ends: tuple = ()  # (centre, se) of each rival bloc.
+    weights: np.ndarray | None = None
+    slopes: np.ndarray | None = None
+    ci: tuple = ()
+
+
+def prepare(basis, y, x):
+    """A Data for each row of y and x. The first column of the basis is the constant."""
+    q, r = np.linalg.qr(basis)
+    to_votes = np.linalg.inv(r)[1:, 1:]
+    to_votes /= np.linalg.norm(to_votes, axis=1, keepdims=True)
+    correlation = to_votes @ to_votes.T
+    if np.allclose(correlation, np.eye(len(correlation)), atol=1e-9):
+        correlation = None
+    n, d = basis.shape
+    for outcome, exposure in zip(np.atleast_2d(y), np.atleast_2d(x), strict=True):
+        u, v = exposure - exposure.mean(), outcome - outcome.mean()
+        offset = u @ v / (u @ u)
+        v = v - offset * u
+        scale = np.linalg.norm(v) / np.linalg.norm(u)
+        qa, qb = u @ q[:, 1:] / np.linalg.norm(u), v @ q[:, 1:] / np.linalg.norm(v)
+        outside = np.array([1 - qa @ qa, -qa @ qb, 1 - qb @ qb, n - d]) * (n > d)
+        a, b = to_votes @ qa, to_votes @ qb
+        yield Data(a, b, correlation, qa, qb, outside, ROUNDING / n, offset, scale)
+
+
+def band_edges(count):
+    edges = [0]
+    while edges[-1] + 1.5 * (width := max(NARROWEST, int((GROWTH - 1) * edges[-1]))) <= count:
+        edges.append(edges[-1] + width)
+    return np.array([*edges, count])
+
+
+def sums(a, b, weights):
+    return np.array([weights @ (a * a), weights @ (a * b), weights @ (b * b), weights.sum()])
+
+
+def carries(data, xx, count=1):
+    return xx > WINDOW**2 * data.floor * count
+
+
+def scatter_of(data, group):
+    xx, xy, yy, count = group
+    explained = xy * xy / xx if carries(data, xx, count) else 0
+    return max((yy - explained) / max(count - 1, 1), data.floor)
+
+
+def excess(variance, count, other, other_count):
+    """By how many standard errors one variance exceeds another."""
+    return np.log(variance / other) / np.sqrt(2 / count + 2 / other_count)
+
+
+def informative(data, variance):
+    """The functions on which a bias of typical size, 1, would be as large as the noise."""
+    return data.a**2 >= variance
+
+
+def within(data, bloc, reach=1):
+    return (data.b - bloc.centre * data.a) ** 2 <= (reach * WINDOW) ** 2 * bloc.variance
+
+
+def densest_runs(data, chosen, size):
+    """For sizes that double, the functions whose candidates span the shortest interval."""
+    order = np.flatnonzero(chosen)
+    order = order[np.argsort(data.b[order] / data.a[order], kind="stable")]
+    votes = data.b[order] / data.a[order]
+    while size <= len(votes):
+        first = np.argmin(votes[size - 1 :] - votes[: len(votes) - size + 1])
+        yield np.isin(np.arange(len(chosen)), order[first : first + size])
+        size *= 2
+
+
+def settle(data, members):
+    """Refit a bloc to the votes in its window until they stay. Returns every step."""
+    steps = []
+    for _ in range(ITERATIONS):
+        group = sums(data.a, data.b, 1.0 * members)
+        centre = group[1] / group[0]
+        squares = (data.b - centre * data.a) ** 2
+        bloc = Bloc(centre, max(squares[members].sum() / (group[3] - 1), data.floor))
+        heard = informative(data, bloc.variance)
+        bloc.members = heard & within(data, bloc)
+        if bloc.members.sum() < FEWEST:
+            break
+        gains = np.log(data.a[heard] ** 2 / bloc.variance) - squares[heard] / bloc.variance
+        bloc.score = np.maximum(gains, 0).sum() / 2
+        steps.append(bloc)
+        if (bloc.members == members).all():
+            break
+        members = bloc.members
+    return steps
+
+
+def whiten(data, members, values):
+    if data.correlation is None:
+        return values * members
+    weights = np.zeros(len(values))
+    weights[members] = np.linalg.solve(data.correlation[np.ix_(members, members)], values[members])
+    return weights
+
+
+def agrees_by_accident(data, bloc):
+    """Correlated votes can look tight although no one value fits them."""
+    members = (bloc.members > 0.5) & informative(data, bloc.variance)
+    if data.correlation is None or "whitening" in data.off or members.sum() < 2:
+        return False
+    weights = whiten(data, members, data.a)
+    residual = data.b - weights @ data.b / (weights @ data.a) * data.a
+    variance = max(whiten(data, members, residual) @ residual / (members.sum() - 1), data.floor)
+    return excess(variance, members.sum(), bloc.variance, np.inf) > WINDOW
+
+
+def faint_groups(data, bloc):
+    faint = within(data, bloc) & ~informative(data, bloc.variance)
+    return faint, [sums(data.a, data.b, 1.0 * faint), data.outside]
+
+
+def standing(data, bloc, group):
+    """Whether a group of faint functions 'joins' the bloc, 'overrules' it or stays 'apart'."""
+    xx, xy, _, count = group
+    if count < QUORUM:
+        return "apart"
+    information, _, _, size = sums(data.a, data.b, 1.0 * bloc.members)
+    scatter = scatter_of(data, group)
+    looseness = excess(bloc.variance, size, scatter, count)
+    if looseness > WINDOW and "noise" not in data.off:
+        return "overrules"
+    if abs(looseness) > WINDOW:
+        return "apart"
+    if carries(data, xx, count):
+        variance = scatter / xx + bloc.variance / information
+        if (xy / xx - bloc.centre) ** 2 > WINDOW**2 * variance:
+            return "overrules" if count > size and "faint" not in data.off else "apart"
+    return "joins"
+
+
+def is_sharp(data, bloc):
+    heard, near = informative(data, bloc.variance), within(data, bloc, RING)
+    ring, precision = heard & near & ~bloc.members, data.a[bloc.members] ** 2
+    tests = {
+        "size": precision.sum() ** 2 >= FEWEST * (precision**2).sum(),
+        "inner gap": (data.a[ring] ** 2).sum() <= GAP * precision.sum(),
+        "outer gap": ring.sum() + 1 <= GAP * (heard & ~near).sum(),
+    }
+    return (
+        all(holds or name in data.off for name, holds in tests.items())
+        and all(standing(data, bloc, group) != "overrules" for group in faint_groups(data, bloc)[1])
+        and not agrees_by_accident(data, bloc)
+    )
+
+
+def mixture(data, start):
+    """In each band, a function is the bloc's or follows that band's own, wider, line."""
+    a, b, edges = data.a, data.b, band_edges(len(data.a))
+    heard = 1.0 * informative(data, start.variance)
+
+    def total(values):
+        return np.repeat(np.add.reduceat(values, edges[:-1]), np.diff(edges))
+
+    def line(weights):
+        residual = b - a * total(weights * a * b) / np.maximum(total(weights * a * a), 1e-300)
+        return residual**2, total(weights * residual**2) / np.maximum(total(weights), 1e-300)
+
+    count, p = total(heard), heard * within(data, start)
+    single = -(np.log(np.maximum(line(heard)[1], data.floor)) + 1) / 2
+    gain = -np.inf
+    for steps_left in range(ITERATIONS, 0, -1):
+        if p.sum() < FEWEST:
+            return None
+        centre = (p * a) @ b / ((p * a) @ a)
+        squares = (b - centre * a) ** 2
+        variance = max(p @ squares / (p.sum() - 1), data.floor)
+        share = (total(p) + p.sum() / (heard.sum() + 1)) / (count + 1)
+        others, spread = line(heard * (1 - p + (count + 1) ** -2))
+        spread = np.maximum(spread, RING**2 * variance)
+        inside = np.log(share) - (np.log(variance) + squares / variance) / 2
+        either = np.logaddexp(inside, np.log1p(-share) - (np.log(spread) + others / spread) / 2)
+        p = heard * np.exp(inside - either)
+        last, gain = gain, (heard * (count > 2)) @ (either - single - PENALTY / count.clip(1))
+        if (gain - last) * steps_left < max(1, -gain):
+            break
+    bloc = Bloc(centre, variance, gain)
+    bloc.members = np.where(heard, p, within(data, bloc))
+    return bloc if gain > 0 and not agrees_by_accident(data, bloc) else None
+
+
+def rivals(data, bloc):
+    """The clusters of the bloc's width that it does not beat, each with its size."""
+    heard = informative(data, bloc.variance)
+    own, found = heard & within(data, bloc), []
+    left = heard & ~own
+    while len(found) < ITERATIONS and "rivals" not in data.off:
+        best = None
+        for members in densest_runs(data, left, QUORUM):
+            for _ in range(ITERATIONS):
+                xx, xy, _, _ = sums(data.a, data.b, 1.0 * members)
+                rival = Bloc(xy / xx, bloc.variance)
+                rival.members = left & within(data, rival)
+                if not rival.members.any() or (rival.members == members).all():
+                    break
+                members = rival.members
+            if rival.members.sum() > (0 if best is None else best.members.sum()):
+                best = rival
+        if best is None or best.members.sum() < MARGIN * (own & ~within(data, best)).sum():
+            break
+        found.append(best)
+        left = left & ~best.members
+    return found, own.sum()
+
+
+def find_bloc(data):
+    """The leading bloc or None, whether it is sharp, and its rivals."""
+
+    def sharp_end(steps):
+        return (
+            steps[-1] if steps and "sharp" not in data.off and is_sharp(data, steps[-1]) else None
+        )
+
+    def best(blocs):
+        return max(filter(None, blocs), key=lambda bloc: bloc.score, default=None)
+
+    runs = [settle(data, run) for run in densest_runs(data, carries(data, data.a**2), FEWEST)]
+    bloc = best(map(sharp_end, runs))
+    sharp, start = bloc is not None, best(step for steps in runs for step in steps)
+    if not sharp and start and "mixture" not in data.off:
+        bloc = mixture(data, start)
+    if bloc is None:
+        return None, False, []
+    others, size = rivals(data, bloc)
+    if others and others[0].members.sum() > size:
+        larger = sharp_end(settle(data, others[0].members)) if sharp else mixture(data, others[0])
+        if larger:
+            bloc, others = larger, rivals(data, larger)[0]
+    return bloc, sharp, others
+
+
+def pool(data, bloc):
+    """Generalised least squares on a sharp bloc and the faint functions that join it."""
+    faint, groups = faint_groups(data, bloc)
+    joins = [standing(data, bloc, g) == "joins" and "joining" not in data.off for g in groups]
+    members = bloc.members | (faint & joins[0])
+    xx, xy, yy, count = data.outside * joins[1]
+    if not carries(data, xx, count):
+        xx = xy = 0
+    weights = whiten(data, members, data.a)
+    information = weights @ data.a + xx
+    beta = (weights @ data.b + xy) / information
+    residual, dof = data.b - beta * data.a, members.sum() + count - 1
+    squares = whiten(data, members, residual) @ residual + yy - beta * (2 * xy - beta * xx)
+    return Result(beta, np.sqrt(max(squares / dof, data.floor) / information), dof, "")
+
+
+def normalised(logs):
+    weights = np.exp(logs - logs.max())
+    return weights / weights.sum()
+
+
+def spatial_share(power, count, places):
+    """The part of each band's power above a white floor, from power laws on the finer bands."""
+    coarse = int(COARSE_SHARE * len(power))
+    low, high = places[coarse:-1] + NARROWEST, places[coarse + 1 :] + NARROWEST
+    farthest = FARTHEST * np.sqrt(places[-2] * places[-1])
+    grid = np.meshgrid(GROWTH ** np.arange(DECAYS), np.geomspace(1, farthest, CROSSINGS))
+    decay, crossing = (values.reshape(-1, 1) for values in grid)
+    rise = np.where(decay == 1, 1, 1 - decay)
+    area = np.where(decay == 1, np.log(high / low), (high**rise - low**rise) / rise)
+    curve = (crossing + NARROWEST) ** decay * area / (high - low)
+    trust = 1 / (1 / count[coarse:] + 1 / TRUST)
+    floor = (power[coarse:] / (1 + curve)) @ trust / trust.sum()
+    posterior = normalised(-(trust.sum() * np.log(floor) + np.log1p(curve) @ trust) / 2)
+    fine = posterior @ (curve / (1 + curve))
+    white = power[-1] * (posterior @ (1 / (1 + curve[:, -1])))
+    return np.r_[np.maximum(1 - white / power[:coarse], fine[0] / 2), fine]
+
+
+def band_sums(a, b, weights, outside):
+    """Four rows of sums with a column for each band. Too small an outside joins the last."""
+    terms = weights * np.array([a * a, a * b, b * b, np.ones(len(a))])
+    table = np.add.reduceat(terms, band_edges(len(a))[:-1], axis=1)
+    return np.c_[table, outside] if len(outside) else table
+
+
+def across_scales(data, bloc):
+    """Generalised least squares on the bands' slopes, averaged over priors on their biases."""
+    apart = data.outside[3] >= NARROWEST
+    table = band_sums(data.qa, data.qb, 1, data.outside if apart else ())
+    table[:, -1] += 0 if apart else data.outside
+    count = table[3]
+    places = np.r_[1, 1 + np.cumsum(count)]
+    x_share = spatial_share(np.maximum(table[0] / count, data.floor), count, places)
+    scatter = np.array(
+        [scatter_of(data, g) if g[3] >= QUORUM else 1 / count.sum() for g in table.T]
+    )
+    inflation = np.ones(len(count))
+    if bloc is not None:
+        p, a = bloc.members, data.a
+        table = band_sums(a, data.b, p, data.outside if apart else ())
+        inner = slice(len(count) - apart)
+        lost = (p * (1 - p) * a * a) @ (data.b - bloc.centre * a) ** 2 / bloc.variance
+        inflation[inner] = 1 / max(1 - lost / (p @ a**2), GAP)
+        if data.correlation is not None:
+            inflation[inner] *= (p * a) @ data.correlation @ (p * a) / ((p * a) @ (p * a))
+        if apart and excess(scatter[-1], count[-1], bloc.variance, p.sum()) > WINDOW:
+            table[:, -1], scatter[-1] = 0, bloc.variance
+        scatter[inner] = bloc.variance
+    y_share = spatial_share(scatter, count, places)
+
+    place = np.sqrt(places[:-1] * places[1:])
+    height = np.log(places[-1] / place) / np.log(places[-1] / place[0])
+    used = carries(data, table[0], count) & (table[3] >= 0.5)
+    xx, xy, _, members = table[:, used]
+    x_share, y_share, place, height = x_share[used], y_share[used], place[used], height[used]
+    slope, sampling, ratio = xy / xx, (scatter * inflation)[used] / xx, scatter[used] * members / xx
+    if "white floor" in data.off:
+        x_share = y_share = np.ones(len(xx))
+    shared = ratio * (x_share * y_share) ** EXPONENT
+    priors = {
+        "coherent": (COHERENT * shared, 1),
+        "none": (0 * shared, MILD_ODDS),
+        "fading": (FADING * x_share * np.sqrt(height), 1),
+        "broad": (BROAD * x_share / place, MILD_ODDS),
+    }
+    correlation = np.exp(-np.abs(np.log(place[:, None] / place)) / MEMORY)
+    independent = np.diag(sampling + (shared * ("local" not in data.off)) ** 2)
+    weights, variances, logs = [], [], []
+    for size, odds in (prior for name, prior in priors.items() if name not in data.off):
+        covariance = np.outer(size, size) * correlation + independent
+        ones = np.linalg.solve(covariance, np.ones(len(xx)))
+        weights.append(ones / ones.sum())
+        variances.append(1 / ones.sum())
+        residual = slope - weights[-1] @ slope
+        misfit = residual @ np.linalg.solve(covariance, residual)
+        determinant = np.linalg.slogdet(covariance)[1] + np.log(ones.sum())
+        logs.append(np.log(odds) - (determinant + misfit) / 2)
+    posterior, betas = normalised(np.array(logs)), np.array(weights) @ slope
+    weight, beta = posterior @ weights, posterior @ betas
+    variance = posterior @ (variances + (betas - beta) ** 2)
+    noisy = ((weight**2 * sampling) ** 2 / np.maximum(count[used] - 1, 1)).sum()
+    dof = max(min(variance**2 / noisy, count.sum() - 1), 1)
+    unit_bias = abs(weight @ np.sqrt(ratio * x_share))
+    return Result(beta, np.sqrt(variance), dof, "diffuse", unit_bias, (), weight, slope)
+
+
+def estimate(data, confounding=0.2, level=0.95, off=()):
+    data = replace(data, off=off)
+    bloc, sharp, others = find_bloc(data)
+    result = pool(data, bloc) if sharp else across_scales(data, bloc)
+    result.verdict = "contested" if others else "clear" if sharp else "diffuse"
+    xx, _, _, count = data.outside
+    carriers = carries(data, data.qa**2).sum() + count * carries(data, xx, count)
+    if (carriers < QUORUM or len(data.a) + count < NARROWEST) and "weak" not in off:
+        result.verdict, result.se = "weak", np.hypot(result.se, 1)
+
+    centres = [result.beta, *(rival.centre for rival in others)]
+    reach = stats.t.isf((1 - level) / 2, result.dof) * result.se + confounding * result.unit_bias
+    result.ci = data.offset + data.scale * np.array([min(centres) - reach, max(centres) + reach])
+    result.beta = data.offset + data.scale * result.beta
+    result.se, result.unit_bias = data.scale * result.se, data.scale * result.unit_bias
+    if result.slopes is not None:
+        result.slopes = data.offset + data.scale * result.slopes
+    return result
