@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 NARROWEST, GROWTH = 12, 1.5
-COARSE_SHARE, DECAYS, CROSSINGS, FARTHEST, TRUST = 1 / 3, 6, 24, 10, 60
+COARSE_SHARE, DECAYS, CROSSINGS, FARTHEST, TRUST, LEAKAGE = 1 / 3, 6, 24, 10, 60, 1e-3
 EXPONENT, COHERENT, FADING, BROAD, MEMORY, MILD_ODDS = 3, 4, 0.5, 3, 7, 9
 WINDOW, RING, GAP, MARGIN, PENALTY = 3.5, 2, 1 / 8, 0.8, 4
 QUORUM, ITERATIONS = 5, 30
@@ -306,7 +306,7 @@ def normalised(logs):
     return weights / weights.sum()
 
 
-def spatial_share(power, count, places):
+def spatial_share(power, count, places, leakage):
     """The part of each band's power above a white floor, from power laws on the finer bands."""
     coarse = int(COARSE_SHARE * len(power))
     low, high = places[coarse:-1] + NARROWEST, places[coarse + 1 :] + NARROWEST
@@ -321,7 +321,8 @@ def spatial_share(power, count, places):
     posterior = normalised(-(trust.sum() * np.log(floor) + np.log1p(curve) @ trust) / 2)
     fine = posterior @ (curve / (1 + curve))
     white = power[-1] * (posterior @ (1 / (1 + curve[:, -1])))
-    return np.r_[np.maximum(1 - white / power[:coarse], fine[0] / 2), fine]
+    share = np.r_[np.maximum(1 - white / power[:coarse], fine[0] / 2), fine]
+    return share + (1 - share) * leakage / (leakage + power * count.sum())
 
 
 def band_sums(a, b, weights, outside):
@@ -338,7 +339,8 @@ def across_scales(data, bloc):
     table[:, -1] += 0 if apart else data.outside
     count = table[3]
     places = np.r_[1, 1 + np.cumsum(count)]
-    x_share = spatial_share(np.maximum(table[0] / count, data.floor), count, places)
+    leakage = LEAKAGE * ("leakage" not in data.off)
+    x_share = spatial_share(np.maximum(table[0] / count, data.floor), count, places, leakage)
     scatter = np.array(
         [scatter_of(data, g) if g[3] >= QUORUM else 1 / count.sum() for g in table.T]
     )
@@ -354,7 +356,7 @@ def across_scales(data, bloc):
         if apart and excess(scatter[-1], count[-1], bloc.variance, p.sum()) > WINDOW:
             table[:, -1], scatter[-1] = 0, bloc.variance
         scatter[inner] = bloc.variance
-    y_share = spatial_share(scatter, count, places)
+    y_share = spatial_share(scatter, count, places, leakage)
 
     place = np.sqrt(places[:-1] * places[1:])
     height = np.log(places[-1] / place) / np.log(places[-1] / place[0])

@@ -25,6 +25,8 @@ constexpr Index kCrossings = 24;
 constexpr double kFarthestCrossing = 10;
 /// No band is an exact power law, so none counts for more than this many functions in the fit.
 constexpr double kSpectrumTrust = 60;
+/// A basis that is slightly off spreads about this part of a field evenly, like a floor.
+constexpr double kLeakage = 1e-3;
 
 // Priors on the bands' biases, in units of sd(y - slope x) / sd(x). They were fitted together to
 // published designs, Matern fields, real fields, placebos and random spectra, and then rounded.
@@ -57,10 +59,8 @@ constexpr double kBandPenalty = 4;
 /// Fewer functions say nothing about their own scatter. A bloc needs twice as many.
 constexpr Index kQuorum = 5;
 constexpr Index kSmallestBloc = 2 * kQuorum;
-/// Enough for a mixture whose parts overlap; clean ones stop after a few.
+/// Enough for an overlapping mixture or a well-conditioned solve; most loops stop after a few.
 constexpr int kIterations = 30;
-/// Conjugate gradients reach rounding error in fewer on any well-conditioned basis.
-constexpr int kSolverSteps = 60;
 
 // The screen of the paper's estimator. Changing these would change released results.
 

@@ -71,6 +71,8 @@ void Spectrum::spatial_share(const Doubles& power, Doubles& share) {
   for (Index k = 0; k < coarse_; ++k) {
     share[k] = std::max(1 - white * power.back() / power[k], share[coarse_] / 2);
   }
+  const double leak = kLeakage / (places_.back() - 1);
+  for (Index k = 0; k < share.count(); ++k) share[k] += (1 - share[k]) * leak / (leak + power[k]);
 }
 
 }  // namespace basisvoting::vote

@@ -10,7 +10,8 @@ class Spectrum {
  public:
   /// `places` holds the index at which each band begins, from 1, and then the end of the last.
   void set_bands(const Doubles& places);
-  /// share[k] = the part of band k's mean power that is above the floor.
+  /// share[k] = the part of band k's mean power that is above the floor, or leaks from what is.
+  /// The field has unit length.
   void spatial_share(const Doubles& power, Doubles& share);
 
  private:

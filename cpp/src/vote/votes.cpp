@@ -54,7 +54,7 @@ void Votes::whiten(const Doubles& marks, const Doubles& values, Doubles& out) {
   direction_ = residual_ = out;
   double norm = dot(residual_, residual_);
   const double enough = 1e-18 * norm;
-  for (int step = 0; step < kSolverSteps && norm > enough; ++step) {
+  for (int step = 0; step < kIterations && norm > enough; ++step) {
     correlate(direction_, image_);
     const double curvature = dot(direction_, image_);
     if (!(curvature > 0)) break;
