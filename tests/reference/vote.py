@@ -157,8 +157,8 @@ def agrees_by_accident(data, bloc):
         return False
     weights = whiten(data, members, data.a)
     residual = data.b - weights @ data.b / (weights @ data.a) * data.a
-    variance = max(whiten(data, members, residual) @ residual / (members.sum() - 1), data.floor)
-    return excess(variance, members.sum(), bloc.variance, np.inf) > WINDOW
+    squares = whiten(data, members, residual) @ residual
+    return squares / (members.sum() - 1) > RING**2 * bloc.variance
 
 
 def faint_groups(data, bloc):
@@ -167,22 +167,22 @@ def faint_groups(data, bloc):
 
 
 def standing(data, bloc, group):
-    """Whether a group of faint functions 'joins' the bloc, 'overrules' it or stays 'apart'."""
+    """Whether a group of faint functions joins the bloc, overrules it, is quieter or is apart."""
     xx, xy, _, count = group
     if count < QUORUM:
         return "apart"
     information, _, _, size = sums(data.a, data.b, 1.0 * bloc.members)
     scatter = scatter_of(data, group)
     looseness = excess(bloc.variance, size, scatter, count)
-    if looseness > WINDOW and "noise" not in data.off:
-        return "overrules"
-    if abs(looseness) > WINDOW:
+    if looseness < -WINDOW:
         return "apart"
-    if carries(data, xx, count):
+    quieter, disagrees = looseness > WINDOW and "noise" not in data.off, False
+    if carries(data, xx, count) and (not quieter or xx > LEAKAGE or "leakage" in data.off):
         variance = scatter / xx + bloc.variance / information
-        if (xy / xx - bloc.centre) ** 2 > WINDOW**2 * variance:
-            return "overrules" if count > size and "faint" not in data.off else "apart"
-    return "joins"
+        disagrees = (xy / xx - bloc.centre) ** 2 > WINDOW**2 * variance
+    if disagrees and count > size and "faint" not in data.off:
+        return "overrules"
+    return "quieter" if quieter else "apart" if disagrees else "joins"
 
 
 def is_sharp(data, bloc):
@@ -288,7 +288,8 @@ def find_bloc(data):
 def pool(data, bloc):
     """Generalised least squares on a sharp bloc and the faint functions that join it."""
     faint, groups = faint_groups(data, bloc)
-    joins = [standing(data, bloc, g) == "joins" and "joining" not in data.off for g in groups]
+    standings = [standing(data, bloc, group) for group in groups]
+    joins = [word == "joins" and "joining" not in data.off for word in standings]
     members = bloc.members | (faint & joins[0])
     xx, xy, yy, count = data.outside * joins[1]
     if not carries(data, xx, count):
@@ -298,7 +299,12 @@ def pool(data, bloc):
     beta = (weights @ data.b + xy) / information
     residual, dof = data.b - beta * data.a, members.sum() + count - 1
     squares = whiten(data, members, residual) @ residual + yy - beta * (2 * xy - beta * xx)
-    return Result(beta, np.sqrt(max(squares / dof, data.floor) / information), dof, "")
+    se = np.sqrt(max(squares / dof, data.floor) / information)
+    if "quieter" not in standings:
+        return Result(beta, se, dof, "clear")
+    return Result(
+        beta, se, dof, "diffuse", np.sqrt(bloc.variance / np.mean(data.a[bloc.members] ** 2))
+    )
 
 
 def normalised(logs):
@@ -398,7 +404,7 @@ def estimate(data, confounding=0.2, level=0.95, off=()):
     data = replace(data, off=off)
     bloc, sharp, others = find_bloc(data)
     result = pool(data, bloc) if sharp else across_scales(data, bloc)
-    result.verdict = "contested" if others else "clear" if sharp else "diffuse"
+    result.verdict = "contested" if others else result.verdict
     xx, _, _, count = data.outside
     carriers = carries(data, data.qa**2).sum() + count * carries(data, xx, count)
     if (carriers < QUORUM or len(data.a) + count < NARROWEST) and "weak" not in off:

@@ -194,7 +194,6 @@ void Estimator::infer(const Coefficients& data, const VoteOptions& options, Extr
 
   if (parts.is_sharp) {
     parts.sharp.estimate(*bloc, out);
-    out.unit_bias = 0;
     if (extras.detail) parts.weigh_sharp_bands(out);
   } else {
     if (bloc) parts.bands.keep(*bloc, parts.mixture.membership());
@@ -207,8 +206,9 @@ void Estimator::infer(const Coefficients& data, const VoteOptions& options, Extr
     out.lowest = std::min(out.lowest, rival.centre);
     out.highest = std::max(out.highest, rival.centre);
   }
+  const bool is_clear = parts.is_sharp && out.unit_bias == 0;
   out.verdict = !parts.rivals.empty() ? Verdict::contested
-                : parts.is_sharp      ? Verdict::clear
+                : is_clear            ? Verdict::clear
                                       : Verdict::diffuse;
   if (parts.bands.carriers() < real(kQuorum) || parts.bands.dimension() < real(kNarrowestBand)) {
     out.verdict = Verdict::weak;

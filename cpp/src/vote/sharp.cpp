@@ -21,16 +21,15 @@ Standing standing(const Votes& votes, const Cluster& cluster, const Sums& group)
   if (group.count < real(kQuorum)) return Standing::apart;
   const double scatter = votes.scatter(group);
   const double looseness = excess(cluster.variance, cluster.sums.count, scatter, group.count);
-  // Valid votes differ by noise alone, so a bloc that is looser than the noise holds invalid ones.
-  if (looseness > kWindow) return Standing::overrules;
   if (looseness < -kWindow) return Standing::apart;
-  if (votes.carries(group.aa, group.count)) {
-    const double variance = scatter / group.aa + cluster.variance / cluster.sums.aa;
-    if (square(group.ar / group.aa) > square(kWindow) * variance) {
-      return group.count > cluster.sums.count ? Standing::overrules : Standing::apart;
-    }
-  }
-  return Standing::joins;
+  const bool quieter = looseness > kWindow;
+  // What leaks from a basis that is slightly off is quiet, and proposes values of its own.
+  const bool has_slope = votes.carries(group.aa, group.count) && (!quieter || group.aa > kLeakage);
+  const bool disagrees =
+      has_slope && square(group.ar / group.aa) >
+                       square(kWindow) * (scatter / group.aa + cluster.variance / cluster.sums.aa);
+  if (disagrees && group.count > cluster.sums.count) return Standing::overrules;
+  return quieter ? Standing::quieter : disagrees ? Standing::apart : Standing::joins;
 }
 
 // Summed directly: as a difference, the members' rounding error would swamp it.
@@ -70,16 +69,17 @@ bool SharpBloc::agrees_by_accident(const Doubles& marks, double variance) {
   if (size < 2) return false;
   votes_.whiten(marks, votes_.a, weights_);
   const double squares = whitened_squares(marks, dot(weights_, votes_.b) / dot(weights_, votes_.a));
-  const double whitened = std::max(squares / (size - 1), votes_.floor());
-  return excess(whitened, size, variance, kInfinity) > kWindow;
+  return squares / (size - 1) > square(kRing) * variance;
 }
 
 void SharpBloc::estimate(const Cluster& bloc, Inference& out) {
-  const auto joins = [&](const Sums& group) {
-    return standing(votes_, bloc, group) == Standing::joins;
-  };
-  votes_.mark(joins(faint(bloc)) ? bloc.with_faint() : bloc.window(), marks_);
-  Sums outside = joins(shifted(votes_.outside, bloc.centre)) ? votes_.outside : Sums{};
+  const Standing of_faint = standing(votes_, bloc, faint(bloc));
+  const Standing of_outside = standing(votes_, bloc, shifted(votes_.outside, bloc.centre));
+  // Members that differ by more than noise carry a spatial signal, which may follow x.
+  const bool is_loose = of_faint == Standing::quieter || of_outside == Standing::quieter;
+  out.unit_bias = is_loose ? std::sqrt(bloc.variance * bloc.sums.count / bloc.sums.aa) : 0;
+  votes_.mark(of_faint == Standing::joins ? bloc.with_faint() : bloc.window(), marks_);
+  Sums outside = of_outside == Standing::joins ? votes_.outside : Sums{};
   if (!votes_.carries(outside.aa, outside.count)) outside.aa = outside.ar = 0;
 
   votes_.whiten(marks_, votes_.a, weights_);

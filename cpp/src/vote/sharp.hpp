@@ -10,7 +10,7 @@ bool has_inner_gap(const Votes& votes, const Cluster& cluster);
 /// Whether it is so beside the votes beyond it, by number.
 bool has_outer_gap(const Votes& votes, const Cluster& cluster);
 
-enum class Standing { joins, apart, overrules };
+enum class Standing { joins, apart, quieter, overrules };
 
 /// How functions too faint to be members bear on a cluster together. `group` is at its centre.
 Standing standing(const Votes& votes, const Cluster& cluster, const Sums& group);
@@ -25,7 +25,7 @@ class SharpBloc {
   bool agrees_by_accident(const Doubles& marks, double variance);
 
   /// Generalised least squares on the members and on the faint functions that join them. Sets beta,
-  /// se, dof and, but for its basis functions, the influence.
+  /// se, dof, unit_bias and, but for its basis functions, the influence.
   void estimate(const Cluster& bloc, Inference& out);
   /// After `estimate`, for each vote: 1 if it took part, and its weight on b.
   const Doubles& members() const { return marks_; }
