@@ -47,7 +47,7 @@ void Estimator::Parts::find_rivals() {
 }
 
 void Estimator::Parts::find_bloc() {
-  search.run(votes);
+  search.run(votes, kSmallestBloc);
   bloc.reset();
   rivals.clear();
   for (const Cluster& cluster : search.settled()) {

@@ -67,12 +67,17 @@ double PlainEstimator::strong_tier(double bar, Index count) const {
 
 bool PlainEstimator::holds_bloc(const Coefficients& data) {
   tier_.take(data, passed_.data());
-  search_.run(tier_);
+  search_.run(tier_, kQuorum);
   const auto is_bloc = [&](const Cluster& cluster) {
     const Sums outside = shifted(tier_.outside, cluster.centre);
-    const bool as_tight_as_noise = excess(cluster.variance, cluster.sums.count,
-                                          outside.rr / outside.count, outside.count) <= kWindow;
-    return has_inner_gap(tier_, cluster) && (as_tight_as_noise || has_outer_gap(tier_, cluster));
+    const double size = cluster.sums.count, noise = outside.rr / outside.count;
+    const bool as_tight_as_noise = excess(cluster.variance, size, noise, outside.count) <= kWindow;
+    // The fewer the members, the farther the next vote must be to rule out chance.
+    const double reach = std::exp((std::log(real(tier_.count())) + kBandPenalty) / (size - 2));
+    const auto within = [&](double times) { return tier_.sums(cluster.window(times)).count; };
+    const bool isolated = within(HUGE_VAL) - within(square(kRing)) >= kGap * size;
+    return has_inner_gap(tier_, cluster) && within(reach) <= (1 + kGap) * size &&
+           (as_tight_as_noise || isolated);
   };
   return std::any_of(search_.settled().begin(), search_.settled().end(), is_bloc);
 }

@@ -38,7 +38,8 @@ void ClusterSearch::Sorted::remove_members(const Cluster& cluster) {
   for (Doubles* values : {&candidate, &a, &b}) values->resize(static_cast<std::size_t>(kept));
 }
 
-void ClusterSearch::run(const Votes& votes) {
+void ClusterSearch::run(const Votes& votes, Index smallest) {
+  smallest_ = smallest;
   votes_ = &votes;
   order_.clear();
   for (Index i = 0; i < votes.count(); ++i) {
@@ -56,7 +57,7 @@ void ClusterSearch::run(const Votes& votes) {
 
   settled_.clear();
   best_step_.reset();
-  for (Index size = kSmallestBloc; size <= all_.a.count(); size *= 2) {
+  for (Index size = smallest_; size <= all_.a.count(); size *= 2) {
     const auto [middle, sums] = all_.densest(size);
     if (const auto cluster = settle(middle, sums)) settled_.push_back(*cluster);
   }
@@ -69,7 +70,7 @@ std::optional<Cluster> ClusterSearch::settle(double t, Sums sums) {
     cluster.centre = t + sums.ar / sums.aa;
     cluster.variance = votes_->scatter(sums);
     cluster.sums = all_.sums(cluster.window());
-    if (cluster.sums.count < real(kSmallestBloc)) break;
+    if (cluster.sums.count < real(smallest_)) break;
     const Normal density{cluster.centre, -std::log(cluster.variance) / 2, 0.5 / cluster.variance};
     cluster.score = kernels().positive_gains(all_.a.data(), all_.b.data(), log_precision_.data(),
                                              all_.a.count(), density);

@@ -10,8 +10,8 @@ namespace basisvoting::vote {
 
 class ClusterSearch {
  public:
-  /// `votes` must outlive the search's use.
-  void run(const Votes& votes);
+  /// For clusters of at least `smallest` votes, which must outlive the search's use.
+  void run(const Votes& votes, Index smallest);
 
   /// Where each start came to rest.
   const std::vector<Cluster>& settled() const { return settled_; }
@@ -40,6 +40,7 @@ class ClusterSearch {
   std::vector<std::pair<double, Index>> order_;
   Sorted all_, left_;
   Doubles log_precision_;
+  Index smallest_ = 0;
   double rival_variance_ = 0;
   std::vector<Cluster> settled_;
   std::optional<Cluster> best_step_;
