@@ -30,6 +30,7 @@ _CHANGES: list[tuple[int, tuple[str, ...], str, Any]] = [
     (2, _VOTES, "options", lambda old: {"kernel": old["kernel"], "level": old["level"]}),
     (2, ("Fit",), "scales", ()),
     (2, _VOTES, "unit_bias", None),
+    (2, ("_BivariateMatern",), "_nugget", 0.0),
     (2, ("Design",), "labels", {}),
     (2, ("Scenario",), "_layout", lambda old: vars(old["_layout"])),
 ]

@@ -5,12 +5,26 @@ from ._bands import bands
 from ._custom import _Custom, custom
 from ._expansion import Expansion
 from ._gaussian_process import _BivariateMatern, gaussian_process
+from ._placebo import _Placebo, placebo
 from ._planted import _Planted, planted
 from ._scenario import Sample, Scenario
 from ._series import series
+from ._shared_field import _SharedField, shared_field
+from ._sparse import _Sparse, sparse
 
-__all__ = ["Sample", "Scenario", "bands", "custom", "gaussian_process", "planted", "series"]
+__all__ = [
+    "Sample",
+    "Scenario",
+    "bands",
+    "custom",
+    "gaussian_process",
+    "placebo",
+    "planted",
+    "series",
+    "shared_field",
+    "sparse",
+]
 
 _publish(__name__, *map(globals().get, __all__))
 # A scenario's pickle names its own class.
-_publish(__name__, Expansion, _BivariateMatern, _Custom, _Planted)
+_publish(__name__, Expansion, _BivariateMatern, _Custom, _Placebo, _Planted, _SharedField, _Sparse)

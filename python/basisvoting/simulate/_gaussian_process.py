@@ -9,17 +9,17 @@ from typing import Any, Literal
 import numpy as np
 
 from .._base.checks import finite
-from .._base.extras import require
-from .._base.options import positive
-from .._data.geometry import distances, matern, unit_points
-from .._data.inputs import Layout, read_locations
+from .._data.geometry import matern, unit_points
+from .._data.inputs import Layout
 from .._data.numbers import Floats
-from ._locations import unit_square
-from ._scenario import Draws, Scenario, design_stream
-
-_MOST_LOCATIONS = 5000
-# Keeps smooth fields and repeated locations factorable, at a standard deviation of 1e-4 or so.
-_JITTERS = (1e-8, 1e-7, 1e-6)
+from ._matern import (
+    checked_smoothness,
+    correlation_root,
+    field_layout,
+    relative_lags,
+    relative_range,
+)
+from ._scenario import Draws, Scenario
 
 
 class _BivariateMatern(Scenario):
@@ -32,34 +32,31 @@ class _BivariateMatern(Scenario):
         strength: float,
         beta: float,
         noise: float,
+        nugget: float,
     ) -> None:
         super().__init__("Gaussian process", layout, beta)
-        extent = unit_points(self.coords, layout.geographic)[1]
-        self._relative_range = 0.1 if scale is None else positive(scale, "range") / extent
+        self._relative_range = relative_range(layout, scale, "range", 0.1)
         self._smoothness = smoothness
         self._coherence = finite(coherence, "coherence", -1, 1)
         self._strength = finite(strength, "strength")
         self._noise = finite(noise, "noise", low=0)
+        self._nugget = finite(nugget, "nugget", low=0)
 
     @cached_property
     def _factor(self) -> Floats:
         points = unit_points(self.coords, self._layout.geographic)[0]
-        lags = distances(points, points) / self._relative_range
+        lags = relative_lags(self._layout) / self._relative_range
         of_x, of_u = self._smoothness
         correlation = self._coherence * _largest_correlation(of_x, of_u, points.shape[1])
         cross = correlation * matern(lags, (of_x + of_u) / 2)
         joint = np.block([[matern(lags, of_x), cross], [cross, matern(lags, of_u)]])
-        for jitter in _JITTERS:
-            np.fill_diagonal(joint, 1 + jitter)
-            try:
-                return np.asarray(np.linalg.cholesky(joint), np.float64)
-            except np.linalg.LinAlgError:
-                continue
-        raise ValueError("The fields are too smooth to draw; lower range or the smoothnesses.")
+        return correlation_root(joint)
 
     def _generate(self, rng: np.random.Generator, count: int) -> Draws:
         fields = rng.standard_normal((count, 2 * self.n)) @ self._factor.T
         x, u = fields[:, : self.n].copy(), self._strength * fields[:, self.n :]
+        if self._nugget:
+            x += self._nugget * rng.standard_normal(x.shape)
         return self._observe(rng, count, x, u, self._noise)
 
 
@@ -85,6 +82,7 @@ def gaussian_process(
     strength: float = 1.0,
     beta: float = 2.5,
     noise: float = 0.1,
+    nugget: float = 0.0,
     seed: int = 0,
 ) -> Scenario:
     """Correlated Matérn fields x and u, drawn afresh in each replicate. Needs SciPy.
@@ -102,20 +100,13 @@ def gaussian_process(
     coherence
         The correlation of x and u at each frequency, from -1 to 1.
     strength, noise
-        The standard deviations of u and of the noise in y. That of x is 1.
+        The standard deviations of u and of the noise in y. That of x's field is 1.
+    nugget
+        The standard deviation of white noise that is added to x.
     """
-    require("scipy", "baselines")
-    if coords is None:
-        coords = unit_square(layout, n, design_stream(seed))
-    points, geographic = read_locations(coords, geographic)
-    if len(points) > _MOST_LOCATIONS:
-        raise ValueError(
-            f"coords has {len(points)} rows, and the fields are drawn from a dense covariance; "
-            f"use at most {_MOST_LOCATIONS}, or bv.simulate.custom."
-        )
+    places = field_layout(coords, layout, n, geographic, seed)
     smoothness = (
-        finite(exposure_smoothness, "exposure_smoothness", 0.05, 10),
-        finite(confounder_smoothness, "confounder_smoothness", 0.05, 10),
+        checked_smoothness(exposure_smoothness, "exposure_smoothness"),
+        checked_smoothness(confounder_smoothness, "confounder_smoothness"),
     )
-    places = Layout(points, None, None, None, geographic)
-    return _BivariateMatern(places, smoothness, range, coherence, strength, beta, noise)
+    return _BivariateMatern(places, smoothness, range, coherence, strength, beta, noise, nugget)
