@@ -1,9 +1,9 @@
-"""Time each workload beside its rival, check that they agree, and report peak memory.
+"""Time each workload beside its rival, check the answers, and print Markdown tables.
 
-    python bench/speed.py [--threads 2] [--counties us_counties.csv] [WORKLOAD ...]
+    python bench/speed.py [--threads 2] [--counties us_counties.csv] [TABLE ...]
 
-Needs SciPy and threadpoolctl, about 4 GB and a quiet machine. The exit status is 1 if a target is
-missed or two answers differ.
+Needs SciPy and threadpoolctl, about 4 GB and a quiet machine. The exit status is 1 if an aim is
+missed or an answer is wrong.
 """
 
 from __future__ import annotations
@@ -13,39 +13,39 @@ import platform
 import warnings
 from pathlib import Path
 
-from speed_workloads import comparisons, scale
-from speed_workloads.measure import Setting
+from speed_workloads import calls, large, races
+from speed_workloads.measure import Report, Setting
 from threadpoolctl import threadpool_limits
 
 import basisvoting as bv
 
-WORKLOADS = {**comparisons.WORKLOADS, **scale.WORKLOADS}
+TABLES = {
+    "rivals": races.races,
+    "calls": calls.calls,
+    "paths": calls.paths,
+    "large": large.large,
+}
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("workloads", nargs="*", metavar="WORKLOAD", help=", ".join(WORKLOADS))
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(TABLES))
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument(
-        "--counties", type=Path, help="a table with lon and lat; without it, simulated points"
-    )
+    parser.add_argument("--counties", type=Path, help="without it, simulated places stand in")
     arguments = parser.parse_args()
-    if unknown := set(arguments.workloads) - set(WORKLOADS):
-        parser.error(f"unknown workloads {sorted(unknown)}; choose from {', '.join(WORKLOADS)}")
+    if unknown := set(arguments.tables) - set(TABLES):
+        parser.error(f"unknown tables {sorted(unknown)}; choose from {', '.join(TABLES)}")
 
     warnings.simplefilter("ignore", bv.BasisVotingWarning)
-    setting = Setting(arguments.threads, arguments.counties)
-    missed = 0
+    setting, report = Setting(arguments.threads, arguments.counties), Report()
     with threadpool_limits(arguments.threads):
         print(platform.platform())
         bv.show_config()
-        for name in arguments.workloads or WORKLOADS:
-            print(f"\n{name}: {WORKLOADS[name].__doc__}")
-            for line in WORKLOADS[name](setting):
-                print(f"  {line}", flush=True)
-                missed += not line.holds
-    print(f"\n{missed} missed" if missed else "\nall targets hold")
-    return int(missed > 0)
+        for name in arguments.tables or TABLES:
+            print(f"\n{name}\n")
+            TABLES[name](setting, report)
+    print("\n" + ("\n".join(f"MISSED {miss}" for miss in report.missed) or "All aims hold."))
+    return int(bool(report.missed))
 
 
 if __name__ == "__main__":

@@ -6,41 +6,71 @@ from pathlib import Path
 
 import numpy as np
 
-import basisvoting as bv
-
 EFFECT = 2.5
 
 
-def bands(basis: np.ndarray, replicates: int, voters: int) -> tuple[np.ndarray, np.ndarray]:
-    """Outcomes and exposures, one row each. The smoother half of the voters is confounded."""
+def bands(
+    basis: np.ndarray, replicates: int, voters: int, scatter: float = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Outcomes and exposures, one row each. The smoother half of the voters is confounded.
+
+    `scatter` adds noise to every voter, which leaves no sharp bloc.
+    """
     rng = np.random.default_rng(0)
     used = basis[:, 1 : 1 + voters].T
     exposure = rng.uniform(3, 6, (replicates, voters)) * rng.choice([-1, 1], (replicates, voters))
     bias = rng.uniform(0.5, 2, exposure.shape) * (np.arange(voters) < voters // 2)
     noise = rng.normal(0, 0.1, (replicates, len(basis)))
-    return (exposure * (EFFECT + bias)) @ used + noise, exposure @ used
+    outcome = exposure * (EFFECT + bias) + rng.normal(0, scatter, exposure.shape)
+    return outcome @ used + noise, exposure @ used
 
 
 def lattice(*sides: int) -> np.ndarray:
     return np.indices(sides, dtype=float).reshape(len(sides), -1).T.copy()
 
 
-def scattered_bands(points: np.ndarray, voters: int = 120) -> tuple[np.ndarray, np.ndarray]:
-    """As `bands` on the Fourier basis of the unit square, in pieces that fit in memory."""
-    y, x = np.empty((2, len(points)))
-    for first in range(0, len(points), 100_003):
-        rows = slice(first, first + 100_003)
-        basis = bv.basis.fourier(points[rows], voters + 1, bounds=[(0, 1), (0, 1)])
-        x[rows] = bands(basis, 1, voters)[1]
-        rng = np.random.default_rng(1)
-        confounder = basis[:, 1 : voters // 2] @ rng.uniform(3, 6, voters // 2 - 1)
-        y[rows] = EFFECT * x[rows] + confounder
-    return y + np.random.default_rng(2).normal(0, 0.1, len(y)), x
+def _field(points: np.ndarray, scale: float, rng: np.random.Generator) -> np.ndarray:
+    """Twenty random waves, with a variance of about 1."""
+    total = np.zeros(len(points))
+    for _ in range(20):
+        angles = points @ (rng.normal(size=points.shape[1]) / scale) + rng.uniform(0, 2 * np.pi)
+        total += np.cos(angles.astype(np.float32))
+    return total / np.sqrt(10)
 
 
-def centroids(path: Path | None) -> np.ndarray:
-    """County centroids on a plane, or as many simulated points of uneven density."""
+def fields(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A smooth confounder and a rougher exposure, on which no basis shows a sharp bloc."""
+    rng = np.random.default_rng(0)
+    unit = points / np.ptp(points, axis=0).max()
+    confounder, own = _field(unit, 0.3, rng), _field(unit, 0.03, rng)
+    x = 0.7 * confounder + own + rng.normal(0, 0.2, len(points))
+    return EFFECT * x + confounder + rng.normal(0, 0.5, len(points)), x
+
+
+def scattered(n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """`fields` at n points of the unit square, and the points."""
+    points = np.random.default_rng(1).random((n, 2))
+    return *fields(points), points
+
+
+def own_matrix() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    basis = np.random.default_rng(0).normal(size=(3090, 1000))
+    basis[:, 0] = 1
+    y, x = bands(basis, 1, 120)
+    return y[0], x[0], basis
+
+
+def counties(path: Path | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """PM2.5 with a planted effect, confounded by temperature, and the centroids.
+
+    Without the table, `fields` at as many points of uneven density.
+    """
+    rng = np.random.default_rng(0)
     if path is None:
-        return np.random.default_rng(0).beta((4, 2), 2, (3096, 2)) * (45, 24)
-    table = np.genfromtxt(path, delimiter=",", names=True, usecols=("lon", "lat"))
-    return np.c_[table["lon"] * np.cos(np.radians(table["lat"].mean())), table["lat"]]
+        points = rng.beta((4, 2), 2, (3096, 2)) * (45, 24)
+        return *fields(points), points
+    columns = ("lon", "lat", "pm25", "winter_tmax")
+    table = np.genfromtxt(path, delimiter=",", names=True, usecols=columns)
+    lon, lat, x, confounder = (table[name] for name in columns)
+    y = EFFECT * x + confounder / confounder.std() + rng.normal(0, 0.3, len(x))
+    return y, x, np.c_[lon, lat]

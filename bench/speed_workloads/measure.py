@@ -1,4 +1,4 @@
-"""Times, peak memory, and the lines that report them."""
+"""Times, peak memory, and the tables that report them."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import re
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -20,35 +20,54 @@ class Setting:
 
 
 @dataclass
-class Line:
-    text: str
-    holds: bool = True
-
-    def __str__(self) -> str:
-        return self.text if self.holds else f"{self.text}  MISSED"
-
-
-@dataclass
 class Run:
     answer: Any
     seconds: float
     megabytes: float = math.nan
 
-    def line(self, label: str) -> Line:
-        return Line(f"{label:46}{self.seconds:9.4f} s {self.megabytes:7.0f} MB")
+    @property
+    def time(self) -> str:
+        value, unit = (self.seconds, "s") if self.seconds >= 0.01 else (1e3 * self.seconds, "ms")
+        return f"{figure(value)} {unit}"
+
+    @property
+    def memory(self) -> str:
+        return f"{self.megabytes:,.0f} MB"
 
 
-def at_least(label: str, value: float, target: float) -> Line:
-    return Line(f"{label:46}{value:9.4g}   (at least {target:g})", value >= target)
+def figure(value: float) -> str:
+    """Two significant digits, or a whole number."""
+    return f"{value:.0f}" if value >= 9.95 else f"{value:#.2g}"
 
 
-def at_most(label: str, value: float, target: float) -> Line:
-    return Line(f"{label:46}{value:9.4g}   (at most {target:g})", value <= target)
+@dataclass
+class Report:
+    """Prints Markdown tables, and keeps the aims and checks that failed."""
+
+    missed: list[str] = field(default_factory=list)
+
+    def head(self, *titles: str) -> None:
+        self.row(*titles)
+        self.row(*["---"] * len(titles))
+
+    def row(self, *cells: str) -> None:
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+    def at_most(self, what: str, value: float, limit: float) -> str:
+        return self._aim(value <= limit, f"{what}: {value:.3g}, above {limit:g}", limit)
+
+    def at_least(self, what: str, value: float, limit: float) -> str:
+        return self._aim(value >= limit, f"{what}: {value:.3g}, below {limit:g}", limit)
+
+    def _aim(self, holds: bool, miss: str, limit: float) -> str:
+        if not holds:
+            self.missed.append(miss)
+        return f"{limit:g}" if holds else f"{limit:g}, missed"
 
 
-def _megabytes(field: str) -> float:
+def _megabytes(name: str) -> float:
     status = Path("/proc/self/status").read_text()
-    return int(re.findall(rf"{field}:\s*(\d+)", status)[0]) * 1024 / 1e6
+    return int(re.findall(rf"{name}:\s*(\d+)", status)[0]) * 1024 / 1e6
 
 
 def measure(call: Callable[[], Any], repeats: int = 7) -> Run:

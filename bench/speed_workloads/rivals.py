@@ -1,52 +1,34 @@
-"""The same computations in vectorised NumPy, and mgcv's thin-plate basis."""
+"""NumPy with the algorithms that an expert would choose. None of these computes an interval."""
 
 from __future__ import annotations
 
-import shutil
-import subprocess
-import tempfile
-from pathlib import Path
-
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, solve_triangular
+from scipy import fft, linalg
+from scipy.spatial.distance import cdist
 
 GRID_POINTS = 512
 
 
-def grid_modes(votes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each row, the best of 512 points of a Gaussian density, and the points' spacing."""
+def binned_modes(votes: np.ndarray, threads: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's mode at Silverman's bandwidth, by binning and an FFT, and that bandwidth."""
+    replicates, voters = votes.shape
     lower, upper = np.percentile(votes, [25, 75], axis=1)
-    spread = np.minimum(votes.std(axis=1, ddof=1), (upper - lower) / 1.34)
-    width = np.sqrt(2) * 0.9 * spread * votes.shape[1] ** -0.2
-    scaled = votes / width[:, None]
-    grids = np.linspace(scaled.min(axis=1), scaled.max(axis=1), GRID_POINTS, axis=1)
-    work, ones = np.empty((votes.shape[1], GRID_POINTS)), np.ones(votes.shape[1])
-    best = np.empty(len(votes))
-    for k, (row, grid) in enumerate(zip(scaled, grids, strict=True)):
-        np.subtract(row[:, None], grid, out=work)
-        np.square(work, out=work)
-        np.negative(work, out=work)
-        best[k] = grid[(ones @ np.exp(work, out=work)).argmax()]
-    return best * width, (grids[:, 1] - grids[:, 0]) * width
+    widths = 0.9 * np.minimum(votes.std(axis=1, ddof=1), (upper - lower) / 1.34) * voters**-0.2
+    origins, spacings = votes.min(axis=1), np.ptp(votes, axis=1) / (GRID_POINTS - 1)
+    fractions, bins = np.modf((votes - origins[:, None]) / spacings[:, None])
+    # Twice the grid, so that the density does not wrap around.
+    padded, kept = 2 * GRID_POINTS, 64
+    bins = (bins.astype(int) + padded * np.arange(replicates)[:, None]).ravel()
+    masses = np.bincount(bins, 1 - fractions.ravel(), replicates * padded)
+    masses += np.bincount(bins + 1, fractions.ravel(), replicates * padded)
+    spectra = fft.rfft(masses.reshape(replicates, padded), workers=threads)[:, :kept]
+    spectra *= np.exp(-2 * np.outer(np.pi * widths / spacings, np.arange(kept) / padded) ** 2)
+    peaks = fft.irfft(spectra, padded, workers=threads)[:, :GRID_POINTS].argmax(axis=1)
+    return origins + spacings * peaks, widths
 
 
-def fourier_candidates(points: np.ndarray, d: int, y: np.ndarray, x: np.ndarray) -> np.ndarray:
-    """On the unit square: build H in blocks from per-axis tables, then Gram and Cholesky."""
-    index = np.arange(2 * int(np.sqrt(d)))
-    frequency = (index + 1) // 2
-    order = np.argsort(np.add.outer(frequency**2, frequency**2), axis=None, kind="stable")[:d]
-    first, second = np.divmod(order, len(index))
-    waves = max(first.max(), second.max()) + 1
-    phase = (np.pi / 2 * ((index % 2 == 0) & (index > 0)))[:waves, None]
-    gram, sums, values = np.zeros((d, d)), np.zeros((d, 2)), np.c_[x, y]
-    for start in range(0, len(points), 4096):
-        rows = slice(start, start + 4096)
-        u, v = (np.cos(np.outer(2 * np.pi * frequency[:waves], t) - phase) for t in points[rows].T)
-        block = u[first]
-        block *= v[second]
-        gram += block @ block.T
-        sums += block @ values[rows]
-    a, b = cho_solve(cho_factor(gram), sums).T
+def gram_candidates(basis: np.ndarray, y: np.ndarray, x: np.ndarray) -> np.ndarray:
+    a, b = np.linalg.solve(basis.T @ basis, basis.T @ np.c_[x, y]).T
     return b / a
 
 
@@ -54,36 +36,49 @@ def qr_candidates(basis: np.ndarray, y: np.ndarray, x: np.ndarray) -> np.ndarray
     """R alone of [H, x, y], which spares forming Q."""
     d = basis.shape[1]
     r = np.linalg.qr(np.c_[basis, x, y], mode="r")
-    a, b = solve_triangular(r[:d, :d], r[:d, d:]).T
+    a, b = linalg.solve_triangular(r[:d, :d], r[:d, d:]).T
+    return b / a
+
+
+def _harmonics(t: np.ndarray, highest: int) -> np.ndarray:
+    """Rows 1, cos, sin, cos, ... by repeated multiplication."""
+    table, first = np.ones((2 * highest + 1, len(t))), np.exp(2j * np.pi * t)
+    phasor = first.copy()
+    for row in range(1, len(table), 2):
+        table[row], table[row + 1] = phasor.real, phasor.imag
+        phasor *= first
+    return table
+
+
+def moment_candidates(points: np.ndarray, d: int, y: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """On the unit square's Fourier basis, with the Gram matrix from trigonometric moments."""
+    frequency = (np.arange(2 * int(np.sqrt(d))) + 1) // 2
+    order = np.argsort(np.add.outer(frequency**2, frequency**2), axis=None, kind="stable")[:d]
+    first, second = np.divmod(order, len(frequency))
+    highest = frequency[first].max()
+    waves = 2 * highest + 1
+    moments, sums = np.zeros((2 * waves - 1, 2 * waves - 1)), np.zeros((2, waves, waves))
+    for start in range(0, len(points), 4096):
+        rows = slice(start, start + 4096)
+        u, v = (_harmonics(t, 2 * highest) for t in points[rows].T)
+        moments += u @ v.T
+        for total, values in zip(sums, (x, y), strict=True):
+            total += (u[:waves] * values[rows]) @ v[:waves].T
+    # A product of two waves is a sum of harmonics, which its values on a grid determine.
+    on_grid = _harmonics(np.arange(len(moments)) / len(moments), 2 * highest)
+    pairs = (on_grid[:waves, None] * on_grid[:waves]).reshape(waves**2, -1) @ np.linalg.inv(on_grid)
+    of_pairs = pairs @ moments @ pairs.T
+    gram = of_pairs[np.add.outer(waves * first, first), np.add.outer(waves * second, second)]
+    a, b = np.linalg.solve(gram, sums[:, first, second].T).T
     return b / a
 
 
 def thin_plate(points: np.ndarray, d: int) -> np.ndarray:
-    squares = sum(np.subtract.outer(axis, axis) ** 2 for axis in points.T)
+    """By dense eigenvectors."""
+    squares = cdist(points, points, "sqeuclidean")
     np.fill_diagonal(squares, 1)
     kernel = squares * np.log(squares)
     plane = np.linalg.qr(np.c_[np.ones(len(points)), points])[0]
     kernel -= plane @ (plane.T @ kernel)
     kernel -= (kernel @ plane) @ plane.T
     return np.c_[plane, np.linalg.eigh(kernel)[1][:, : 2 - d : -1]]
-
-
-MGCV = """
-suppressMessages(library(mgcv))
-points <- read.table("points", col.names = c("a", "b"))
-seconds <- system.time(made <- smoothCon(s(a, b, k = {d}), points))[["elapsed"]]
-writeBin(as.vector(made[[1]]$X), "basis")
-cat(seconds)
-"""
-
-
-def mgcv_thin_plate(points: np.ndarray, d: int) -> tuple[np.ndarray, float] | None:
-    """The basis and the seconds that R spent in smoothCon, or None without R and mgcv."""
-    probe = ["Rscript", "-e", "library(mgcv)"]
-    if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
-        return None
-    with tempfile.TemporaryDirectory() as folder:
-        np.savetxt(Path(folder, "points"), points)
-        Path(folder, "basis.R").write_text(MGCV.format(d=d))
-        seconds = float(subprocess.check_output(["Rscript", "basis.R"], cwd=folder))
-        return np.fromfile(Path(folder, "basis")).reshape(d, -1).T, seconds

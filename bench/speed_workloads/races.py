@@ -1,0 +1,109 @@
+"""Workloads with a rival in NumPy. The library's calls use the default vote, interval included."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+import basisvoting as bv
+
+from . import data, rivals
+from .measure import Report, Run, Setting, figure, measure
+
+
+class Race(NamedTuple):
+    workload: str
+    ours: Run
+    rival: str
+    theirs: Run
+    aim: float | None
+    #: A measure of disagreement with the rival or the truth, and the most that it may be.
+    error: tuple[float, float]
+
+
+def _votes_apart(ours: Run, theirs: Run) -> tuple[float, float]:
+    fit = ours.answer
+    return np.median(np.abs(fit.candidates - theirs.answer)[fit.voters]), 1e-8
+
+
+def _batch(setting: Setting, kind: str, scatter: float, aim: float) -> Race:
+    grid = data.lattice(30, 30)
+    basis = bv.basis.fourier(grid, 200)
+    y, x = data.bands(basis, 4000, 120, scatter)
+    design = bv.Design(grid, basis="fourier", d=200)
+    ours = measure(lambda: design.estimate_many(y, x))
+    theirs = measure(
+        lambda: rivals.binned_modes((y @ basis)[:, 1:121] / (x @ basis)[:, 1:121], setting.threads)
+    )
+    modes, widths = theirs.answer
+    plain = design.estimate_many(y, x, bandwidth="silverman").beta
+    return Race(
+        f"`estimate_many`, {kind} votes: 4,000 replicates, 30 by 30 grid, Fourier, d = 200",
+        ours,
+        "Two products and a binned density",
+        theirs,
+        aim,
+        (np.median(np.abs(plain - modes) / widths), 0.2),
+    )
+
+
+def _matrices() -> Iterator[Race]:
+    y, x, basis = data.own_matrix()
+    ours = measure(lambda: bv.estimate(y, x, basis=basis), 11)
+    theirs = measure(lambda: rivals.gram_candidates(basis, y, x), 11)
+    name = "Your own matrix, 3,090 by 1,000"
+    yield Race(name, ours, "Gram and solve", theirs, 1.2, _votes_apart(ours, theirs))
+
+    basis[:, -1] = basis[:, -2] + 1e-5 * basis[:, -1]
+    ours = measure(lambda: bv.estimate(y, x, basis=basis), 3)
+    theirs = measure(lambda: rivals.qr_candidates(basis, y, x), 3)
+    name = "The same, ill-conditioned"
+    yield Race(name, ours, "QR, R only", theirs, None, _votes_apart(ours, theirs))
+
+
+def _fourier() -> Race:
+    y, x, points = data.scattered(200_000)
+    family = bv.basis.Fourier(bounds=(0, 1))
+    ours = measure(lambda: bv.estimate(y, x, points, basis=family, d=1000))
+    theirs = measure(lambda: rivals.moment_candidates(points, 1000, y, x), 5)
+    name = "200,000 scattered points, Fourier, d = 1000"
+    return Race(name, ours, "Trigonometric moments", theirs, 3, _votes_apart(ours, theirs))
+
+
+def _counties(setting: Setting) -> Race:
+    y, x, points = data.counties(setting.counties)
+    ours = measure(lambda: bv.estimate(y, x, points), 5)
+    theirs = measure(lambda: rivals.thin_plate(points, 500), 2)
+    overlap = np.linalg.qr(bv.basis.tprs(points, 500))[0].T @ theirs.answer
+    missing = 1 - np.sum(overlap**2) / len(overlap)
+    name = "Default call, 3,096 counties"
+    return Race(name, ours, "Dense thin-plate eigenvectors", theirs, 8, (missing, 0.01))
+
+
+def _million() -> Race:
+    y, x, points = data.scattered(10**6)
+    ours = measure(lambda: bv.estimate(y, x, points), 2)
+    theirs = measure(lambda: rivals.moment_candidates(points, 1000, y, x), 2)
+    error = abs(ours.answer.beta - data.EFFECT), 0.02
+    name = "Default call, 10⁶ scattered points"
+    return Race(name, ours, "One Fourier fit by moments", theirs, 0.5, error)
+
+
+def _races(setting: Setting) -> Iterator[Race]:
+    yield _batch(setting, "sharp", 0, 3.5)
+    yield _batch(setting, "diffuse", 2, 1.5)
+    yield from _matrices()
+    yield _fourier()
+    yield _counties(setting)
+    yield _million()
+
+
+def races(setting: Setting, report: Report) -> None:
+    report.head("Workload", "Time", "Memory", "Rival", "Its time", "Speed-up", "Aim")
+    for workload, ours, rival, theirs, aim, error in _races(setting):
+        report.at_most(f"{workload}, disagreement", *error)
+        ratio = theirs.seconds / ours.seconds
+        aimed = report.at_least(workload, ratio, aim) if aim else ""
+        report.row(workload, ours.time, ours.memory, rival, theirs.time, figure(ratio), aimed)
