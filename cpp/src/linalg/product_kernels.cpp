@@ -34,8 +34,12 @@ struct Tile {
     }
   }
 
-  EIGEN_ALWAYS_INLINE void add_products(Index k, const double* a, Index lda, Operand b) {
+  /// Calls meanwhile(step) for each step along k.
+  template <class Meanwhile>
+  EIGEN_ALWAYS_INLINE void add_products(Index k, const double* a, Index lda, Operand b,
+                                        Meanwhile meanwhile) {
     for (Index step = 0; step < k; ++step, a += lda, b.data += b.row_stride) {
+      meanwhile(step);
       Packet piece[Packets];
       BASISVOTING_UNROLL
       for (int p = 0; p < Packets; ++p) piece[p] = load(a + row_of(p));
@@ -52,13 +56,13 @@ struct Tile {
   Packet total[Cols][Packets] = {};
 };
 
-/// c += alpha strip b, for a packed strip and Cols whole columns.
+/// c += alpha strip b, for a packed strip and Cols whole columns. Fetches k values from `soon`.
 template <int Cols>
 EIGEN_DONT_INLINE void add_tile(Index k, double alpha, const double* strip, Operand b, double* c,
-                                Index ldc) {
+                                Index ldc, const double* soon) {
   Tile<3, Cols> tile;
   tile.for_each(ldc, [&](Packet, Index at) { simd::prefetch(c + at); });
-  tile.add_products(k, strip, kRows, b);
+  tile.add_products(k, strip, kRows, b, [&](Index step) { simd::prefetch(soon + step); });
   tile.for_each(ldc, [&](Packet total, Index at) {
     simd::pstoreu(c + at, simd::pmadd(total, splat(alpha), load(c + at)));
   });
@@ -122,11 +126,14 @@ void add_block(Index m, Index n, Index k, double alpha, const double* strips, Op
     for (Index row = 0; row < least(m, col + cols + below); row += kRows) {
       const Index rows = least(kRows, m - row);
       double* corner = c + row + col * ldc;
+      // Each tile fetches a column of the next panel.
+      const Index next = least(col + kCols + row / kRows, n - 1);
+      const double* soon = b.row_stride == 1 ? from_entry(b, 0, next).data : packed;
       if (rows == kRows && cols == kCols) {
-        add_tile<kCols>(k, alpha, strips + row * k, panel, corner, ldc);
+        add_tile<kCols>(k, alpha, strips + row * k, panel, corner, ldc, soon);
       } else {
         copy(rows, cols, corner, ldc, edge, kRows);
-        add_tile<kCols>(k, alpha, strips + row * k, panel, edge, kRows);
+        add_tile<kCols>(k, alpha, strips + row * k, panel, edge, kRows, soon);
         copy(rows, cols, edge, kRows, corner, ldc);
       }
     }
@@ -140,9 +147,13 @@ void gemm(Index m, Index n, Index k, double alpha, Operand a, Operand b, double*
     const Index depth = least(kDepth, k - first);
     for (Index top = 0; top < m; top += kHeight) {
       const Index height = least(kHeight, m - top);
-      for (Index row = 0; row < height; row += kRows) {
-        pack<kRows>(least(kRows, height - row), depth, from_entry(a, top + row, first),
-                    &strips[row * depth]);
+      // A few columns of all the strips at a time, if that reads `a` in the order of memory.
+      const Index run = a.row_stride == 1 ? 8 : depth;
+      for (Index step = 0; step < depth; step += run) {
+        for (Index row = 0; row < height; row += kRows) {
+          pack<kRows>(least(kRows, height - row), least(run, depth - step),
+                      from_entry(a, top + row, first + step), &strips[row * depth + step * kRows]);
+        }
       }
       add_block(height, n, depth, alpha, strips.data(), from_entry(b, first, 0), c + top, ldc,
                 below - top);
@@ -166,7 +177,7 @@ struct SmallProduct {
       Tile<Packets, Cols> tile{least(Packets * kLanes, m - row) - kLanes};
       double* corner = c + row + col * ldc;
       if (add) tile.for_each(ldc, [&](Packet& total, Index at) { total = load(corner + at); });
-      tile.add_products(k, a + row, lda, from_entry(b, 0, col));
+      tile.add_products(k, a + row, lda, from_entry(b, 0, col), [](Index) {});
       tile.for_each(ldc, [&](Packet total, Index at) { simd::pstoreu(corner + at, total); });
     }
     if constexpr (Cols > 1) band<Packets, Cols / 2>(row, col);
@@ -207,7 +218,7 @@ void solve_right(Index m, Index n, const double* r, Index ldr, double* x, Index 
     pack<kRows>(rows, n, {x + row, 1, ldx}, strip);
     for (Index j = 0, done = 0; j < n; ++j) {
       if (j % kStep == 0 && j + kStep <= n) {
-        add_tile<kStep>(j, -1, strip, {r + j * ldr, 1, ldr}, strip + j * kRows, kRows);
+        add_tile<kStep>(j, -1, strip, {r + j * ldr, 1, ldr}, strip + j * kRows, kRows, strip);
         done = j;
       } else if (j % kStep == 0) {
         done = 0;

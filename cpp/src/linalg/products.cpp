@@ -34,22 +34,31 @@ struct Product {
   bool upper_only = false;
 
   void add(const Tile& tile) const {
-    constexpr Index kDepth = 4096;
-    const Index ldc = c.outerStride();
-    double* corner = &c(tile.row, tile.col);
-    for (Index k = tile.first; k < tile.end; k += kDepth) {
+    const bool narrow = tile.cols <= 2 && !transpose_b;
+    const Index most_depth = narrow && !transpose_a ? 128 : 4096;
+    for (Index k = tile.first; k < tile.end; k += most_depth) {
       if (k > tile.first) poll_interrupt();
-      const Index depth = std::min(kDepth, tile.end - k);
-      const Operand left = operand(a, transpose_a, tile.row, k);
-      const Operand right = operand(b, transpose_b, k, tile.col);
-      if (tile.cols > 2 || transpose_b) {
-        product_kernels().gemm(tile.rows, tile.cols, depth, alpha, left, right, corner, ldc,
-                               upper_only ? tile.col - tile.row : tile.rows);
-        continue;
+      const Index depth = std::min(most_depth, tile.end - k);
+      if (narrow) {
+        add_narrow(tile, k, depth);
+      } else {
+        product_kernels().gemm(tile.rows, tile.cols, depth, alpha,
+                               operand(a, transpose_a, tile.row, k),
+                               operand(b, transpose_b, k, tile.col), &c(tile.row, tile.col),
+                               c.outerStride(), upper_only ? tile.col - tile.row : tile.rows);
       }
-      for (Index j = 0; j < tile.cols; ++j) {  // Packing `a` would cost more than the product.
-        kernels().gemv(transpose_a, tile.rows, depth, alpha, left.data, a.outerStride(),
-                       right.data + j * right.col_stride, corner + j * ldc);
+    }
+  }
+
+  /// Packing `a` would cost more than the product. Each piece of it stays in cache for both
+  /// columns.
+  void add_narrow(const Tile& tile, Index k, Index depth) const {
+    const Index height = (Index{1} << 16) / depth, end = tile.row + tile.rows;
+    for (Index row = tile.row; row < end; row += height) {
+      for (Index col = tile.col; col < tile.col + tile.cols; ++col) {
+        kernels().gemv(transpose_a, std::min(height, end - row), depth, alpha,
+                       operand(a, transpose_a, row, k).data, a.outerStride(),
+                       operand(b, false, k, col).data, &c(row, col));
       }
     }
   }
@@ -108,10 +117,12 @@ Matrix product(const ConstRef& a, Op op_a, const ConstRef& b) {
 
 void add_symmetric(double alpha, const ConstRef& a, const ConstRef& b, Op op, Ref c) {
   const Index n = c.rows(), k = op == Op::plain ? a.cols() : a.rows();
+  if (n == 0) return;
   std::vector<Tile> tiles;
-  for (Index row = 0; row < n; row += kPanel) {
+  const Index height = piece_length(n, 2 * kPanel, 3);
+  for (Index row = 0; row < n; row += height) {
     for (Index col = row; col < n; col += 1200) {
-      tiles.push_back({row, std::min(kPanel, n - row), col, std::min<Index>(1200, n - col), 0, k});
+      tiles.push_back({row, std::min(height, n - row), col, std::min<Index>(1200, n - col), 0, k});
     }
   }
   Product{alpha, a, op == Op::transposed, b, op == Op::plain, c, true}.add(tiles);
