@@ -11,6 +11,7 @@
 #include <optional>
 #include <string>
 #include <thread>
+#include <tuple>
 
 #include "basisvoting/basisvoting.hpp"
 
@@ -63,6 +64,9 @@ inline Kernel parse_kernel(const std::string& name) {
 /// could give up the GIL where take_gil does not guard its return.
 inline unsigned long main_thread = 0;
 
+/// The stage of that thread's call, and how much of it is done out of what. The GIL guards it.
+inline std::tuple<std::string, Index, Index> main_progress;
+
 /// Python ends a daemon thread that asks for the GIL at exit, by unwinding its stack. That would
 /// abort the process or free objects without the GIL, so the thread sleeps until the end instead.
 inline void take_gil(PyThreadState* state) {
@@ -86,6 +90,10 @@ auto run_released(int threads, Call call) {
       const py::gil_scoped_acquire acquire;
       return PyErr_CheckSignals() != 0;
     };
+    execution.progress = [](const char* stage, Index done, Index total) {
+      const py::gil_scoped_acquire acquire;
+      main_progress = {stage, done, total};
+    };
   }
   std::optional<decltype(call(execution))> result;
   std::exception_ptr error;
@@ -96,6 +104,7 @@ auto run_released(int threads, Call call) {
     error = std::current_exception();
   }
   take_gil(state);
+  if (execution.progress) main_progress = {};
   try {
     if (error) std::rethrow_exception(error);
   } catch (const Interrupted&) {

@@ -8,7 +8,7 @@ void register_options(py::module_& module) {
                        std::vector<double> lower, std::vector<double> upper, double range,
                        double smoothness) {
              return BasisOptions{parse<Family>(family, {"automatic", "fourier", "cosine", "tprs",
-                                                        "matern", "matrix"}),
+                                                        "matern", "matrix", "wavelet"}),
                                  d,
                                  geographic,
                                  std::move(lower),

@@ -8,6 +8,7 @@ import typing as _typing
 
 from . import _core
 from ._base import options as _options
+from ._base import progress as _progress
 from ._base.public import publish as _publish
 from ._data import adjacency as _adjacency
 from ._data import families as _families
@@ -26,11 +27,13 @@ __all__ = [
     "graph",
     "matern",
     "tprs",
+    "wavelet",
 ]
 
 _publish(__name__, Cosine, Fourier, GraphBasis, Matern)
 
 
+@_progress.shows_progress
 def fourier(
     coords: _typing.Any,
     d: int,
@@ -43,6 +46,7 @@ def fourier(
     return _evaluate(coords, d, Fourier(bounds), geographic, threads)
 
 
+@_progress.shows_progress
 def cosine(
     coords: _typing.Any,
     d: int,
@@ -55,6 +59,7 @@ def cosine(
     return _evaluate(coords, d, Cosine(bounds), geographic, threads)
 
 
+@_progress.shows_progress
 def tprs(
     coords: _typing.Any, d: int, *, geographic: bool = False, threads: int | None = None
 ) -> _Floats:
@@ -62,6 +67,7 @@ def tprs(
     return _evaluate(coords, d, "tprs", geographic, threads)
 
 
+@_progress.shows_progress
 def matern(
     coords: _typing.Any,
     d: int,
@@ -75,6 +81,15 @@ def matern(
     return _evaluate(coords, d, Matern(range, smoothness), geographic, threads)
 
 
+@_progress.shows_progress
+def wavelet(
+    coords: _typing.Any, d: int, *, geographic: bool = False, threads: int | None = None
+) -> _Floats:
+    """Piecewise cubics on ever smaller cells of the points, orthogonal over the sample."""
+    return _evaluate(coords, d, "wavelet", geographic, threads)
+
+
+@_progress.shows_progress
 def graph(
     adjacency: _typing.Any, d: int, *, order: _typing.Any = None, threads: int | None = None
 ) -> _Floats:

@@ -10,7 +10,7 @@ from samples import assert_recovers, assert_same, grid, on_basis, sample
 
 import basisvoting as bv
 
-FAMILIES = ["fourier", "cosine", "tprs", "matern"]
+FAMILIES = ["fourier", "cosine", "tprs", "matern", "wavelet"]
 
 
 def scattered(axes=2, n=120):

@@ -177,7 +177,7 @@ static void test_bad_options(void) {
   REFUSES_OPTION(reserved[3], 1, "reserved");
   REFUSES_OPTION(threads, -1, "threads");
   REFUSES_OPTION(layout, 2, "layout");
-  REFUSES_OPTION(basis, 6, "basis");
+  REFUSES_OPTION(basis, 7, "basis");
   REFUSES_OPTION(basis, BV_BASIS_MATRIX, "basis");
   REFUSES_OPTION(matrix, functions, "matrix");
   REFUSES_OPTION(d, N + 1, "distinct");

@@ -56,7 +56,7 @@ def calls(draw):
     def table(most):
         return st.integers(1, most).flatmap(lambda columns: values((n, columns)))
 
-    families = st.sampled_from(["auto", "fourier", "cosine", "tprs", "matern"])
+    families = st.sampled_from(["auto", "fourier", "cosine", "tprs", "matern", "wavelet"])
     scales = st.floats(1e-300, 1e300)
     configured = st.builds(bv.basis.Matern, st.none() | scales, st.floats(0.1, 10))
     design = draw(

@@ -9,7 +9,9 @@ import basisvoting as bv
 
 Y, X, COORDS = sample()
 Z = np.random.default_rng(1).normal(size=(150, 2))
-families = pytest.mark.parametrize("basis", ["auto", "fourier", "cosine", "tprs", "matern"])
+families = pytest.mark.parametrize(
+    "basis", ["auto", "fourier", "cosine", "tprs", "matern", "wavelet"]
+)
 
 
 @pytest.mark.parametrize("adjust", ["joint", "residualize"])

@@ -96,7 +96,7 @@ def test_a_design_drops_its_own_missing_rows_and_those_of_each_fit():
         design.estimate(y, X[0], missing="raise")
 
 
-@pytest.mark.parametrize("basis", ["fourier", "cosine", "tprs", "matern", "matrix"])
+@pytest.mark.parametrize("basis", ["fourier", "cosine", "tprs", "matern", "wavelet", "matrix"])
 @pytest.mark.parametrize("coords", [COORDS, grid(13, 11)], ids=["scattered", "grid"])
 def test_a_path_equals_a_fit_for_each_d(basis, coords):
     y, x, _ = sample(coords)

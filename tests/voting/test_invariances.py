@@ -15,7 +15,7 @@ samples = st.builds(
 )
 options = st.fixed_dictionaries(
     {
-        "basis": st.sampled_from(["auto", "fourier", "cosine", "tprs", "matern"]),
+        "basis": st.sampled_from(["auto", "fourier", "cosine", "tprs", "matern", "wavelet"]),
         "d": st.sampled_from([None, 30]),
         "bandwidth": st.sampled_from(["auto", "silverman"]),
     }

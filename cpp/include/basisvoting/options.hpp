@@ -8,7 +8,7 @@
 
 namespace basisvoting {
 
-enum class Family { automatic, fourier, cosine, tprs, matern, matrix };
+enum class Family { automatic, fourier, cosine, tprs, matern, matrix, wavelet };
 enum class Adjust { joint, residualize };
 enum class Orthonormalize { automatic, always, never };
 enum class Candidates { drop_one, projection };
@@ -59,6 +59,8 @@ struct Execution {
   int threads = 0;
   /// Polled from the calling thread during long calls; true makes the call throw Interrupted.
   std::function<bool()> interrupted;
+  /// Told as often, on the same thread, what the call is doing. A total of 0 is not known.
+  std::function<void(const char* stage, Index done, Index total)> progress = nullptr;
 };
 
 }  // namespace basisvoting

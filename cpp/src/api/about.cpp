@@ -57,6 +57,8 @@ const char* name(Family family) {
       return "matern";
     case Family::matrix:
       return "matrix";
+    case Family::wavelet:
+      return "wavelet";
   }
   return "unknown";
 }

@@ -6,7 +6,6 @@
 #include "base/parallel.hpp"
 #include "basis/families.hpp"
 #include "basis/graph.hpp"
-#include "basis/spline.hpp"
 #include "basisvoting/basisvoting.hpp"
 #include "linalg/triangular.hpp"
 
@@ -17,7 +16,7 @@ BasisMatrix evaluate_basis(MatrixView coords, const BasisOptions& options,
   const ExecutionScope scope(execution);
   basis::check_options(options);
   if (options.family == Family::automatic || options.family == Family::matrix) {
-    refuse("basis must name the family to evaluate: fourier, cosine, tprs or matern");
+    refuse("basis must name the family to evaluate: fourier, cosine, tprs, matern or wavelet");
   }
   if (options.d == 0) refuse("d is 0; give the number of functions");
   const basis::LocationsPtr locations = basis::make_locations(coords, options);
@@ -29,7 +28,7 @@ BasisMatrix evaluate_basis(MatrixView coords, const BasisOptions& options,
   const basis::ColumnsPtr columns =
       basis::is_tensor(options.family)
           ? basis::tensor_columns(std::make_shared<basis::Box>(locations), options.family, d)
-          : basis::spline_columns(*locations, options, d, false);
+          : basis::adapted_columns(*locations, options, {}, d, false);
 
   BasisMatrix result{n, d, {}};
   result.values.reserve(n * d);
@@ -42,8 +41,8 @@ BasisMatrix evaluate_basis(MatrixView coords, const BasisOptions& options,
   if (columns->traits.needs_orthonormalizing) {
     linalg::orthonormalize(Matrix(n, 0), values);
     values *= std::sqrt(static_cast<double>(n));
-    values.col(0).setOnes();
   }
+  values.col(0).setOnes();
   return result;
 }
 

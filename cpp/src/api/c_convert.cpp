@@ -17,7 +17,7 @@ constexpr bool same(int code, Enum value) {
 }
 
 // The C constants are cast to the C++ enumerations.
-static_assert(same(BV_BASIS_MATRIX, Family::matrix) && same(BV_BASIS_TPRS, Family::tprs));
+static_assert(same(BV_BASIS_WAVELET, Family::wavelet) && same(BV_BASIS_TPRS, Family::tprs));
 static_assert(same(BV_ADJUST_RESIDUALIZE, Adjust::residualize));
 static_assert(same(BV_ORTHONORMALIZE_NEVER, Orthonormalize::never));
 static_assert(same(BV_CANDIDATES_PROJECTION, Candidates::projection));

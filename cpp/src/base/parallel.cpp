@@ -20,7 +20,7 @@ namespace {
 struct ThreadState {
   ExecutionScope* scope = nullptr;
   bool owns_scope = false;
-  bool in_team = false;
+  bool serial = false;
 };
 thread_local ThreadState current;
 
@@ -85,16 +85,43 @@ ExecutionScope::ExecutionScope(const Execution& execution)
 
 ExecutionScope::~ExecutionScope() { current.scope = outer_; }
 
-int thread_count() { return current.scope && !current.in_team ? current.scope->threads_ : 1; }
+Stage::Stage(std::string name, Index total) : name_(std::move(name)), total_(total) {
+  if (!current.scope || current.serial) return;
+  outer_ = current.scope->stage_;
+  if (name_.empty() && outer_) {
+    if (outer_->total_ > 0) return;
+    name_ = outer_->name_;
+  }
+  scope_ = current.scope;
+  scope_->stage_ = this;
+}
+
+Stage::~Stage() {
+  if (scope_) scope_->stage_ = outer_;
+}
+
+SerialIfSmall::SerialIfSmall(double multiplications) : was_serial_(current.serial) {
+  constexpr double kSmall = 1e7;
+  if (multiplications < kSmall) current.serial = true;
+}
+
+SerialIfSmall::~SerialIfSmall() { current.serial = was_serial_; }
+
+int thread_count() { return current.scope && !current.serial ? current.scope->threads_ : 1; }
 
 void poll_interrupt() {
   ExecutionScope* scope = current.scope;
-  if (!scope || !scope->execution_.interrupted) return;
+  if (!scope) return;
+  const Execution& execution = scope->execution_;
+  if (!execution.interrupted && !execution.progress) return;
   if (current.owns_scope && !scope->stopped_) {
     const auto now = std::chrono::steady_clock::now();
     if (now - scope->last_poll_ > std::chrono::milliseconds(100)) {
       scope->last_poll_ = now;
-      if (scope->execution_.interrupted()) scope->stopped_ = true;
+      if (const Stage* stage = scope->stage_; stage && execution.progress) {
+        execution.progress(stage->name_.c_str(), stage->done_, stage->total_);
+      }
+      if (execution.interrupted && execution.interrupted()) scope->stopped_ = true;
     }
   }
   if (scope->stopped_) throw Interrupted();

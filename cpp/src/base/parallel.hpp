@@ -5,11 +5,14 @@
 #include <atomic>
 #include <chrono>
 #include <functional>
+#include <string>
 #include <vector>
 
 #include "basisvoting/options.hpp"
 
 namespace basisvoting {
+
+class Stage;
 
 /// Applies an Execution to the calling thread for the length of one public call.
 class ExecutionScope {
@@ -20,6 +23,7 @@ class ExecutionScope {
   ExecutionScope& operator=(const ExecutionScope&) = delete;
 
  private:
+  friend class Stage;
   friend int thread_count();
   friend void poll_interrupt();
 
@@ -28,6 +32,41 @@ class ExecutionScope {
   int threads_;
   std::atomic<bool> stopped_{false};
   std::chrono::steady_clock::time_point last_poll_;
+  const Stage* stage_ = nullptr;
+};
+
+/// While it lives, it is what Execution::progress is told. Any thread may advance it.
+class Stage {
+ public:
+  explicit Stage(std::string name, Index total = 0);
+  /// Counts for the enclosing stage, unless that has a count of its own.
+  explicit Stage(Index total) : Stage({}, total) {}
+  ~Stage();
+
+  void advance(Index steps) { done_ += steps; }
+
+ private:
+  friend void poll_interrupt();
+
+  std::string name_;
+  Index total_;
+  std::atomic<Index> done_{0};
+  /// Null if it is not shown.
+  ExecutionScope* scope_ = nullptr;
+  const Stage* outer_ = nullptr;
+};
+
+/// While it lives, work of a few milliseconds stays on one thread: on a busy machine, waiting for
+/// a team takes longer than that.
+class SerialIfSmall {
+ public:
+  explicit SerialIfSmall(double multiplications);
+  ~SerialIfSmall();
+  SerialIfSmall(const SerialIfSmall&) = delete;
+  SerialIfSmall& operator=(const SerialIfSmall&) = delete;
+
+ private:
+  bool was_serial_;
 };
 
 /// How many threads parallel_for would use here: 1 inside another parallel_for.

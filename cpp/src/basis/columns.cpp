@@ -10,6 +10,7 @@ namespace basisvoting::basis {
 void Columns::for_each_block(const Vector& weights, const std::function<void(Ref)>& use) const {
   const Index height = ceil_div(n_, ceil_div(n_, 2048));
   Matrix storage(height, d_);
+  Stage stage(n_);
   for (Index first = 0; first < n_; first += height) {
     poll_interrupt();
     auto block = storage.topRows(std::min(height, n_ - first));
@@ -19,6 +20,7 @@ void Columns::for_each_block(const Vector& weights, const std::function<void(Ref
       block.array().colwise() *= roots.array();
     }
     use(block);
+    stage.advance(block.rows());
   }
 }
 
@@ -41,9 +43,11 @@ Matrix sum_over_rows(Index n, Index rows, Index cols,
   const Index affordable = std::max<Index>(2, (Index{1} << 22) / (rows * cols));
   const Index slices = std::min({ceil_div(n, 2048), Index{64}, affordable});
   std::vector<Matrix> totals(slices);
+  Stage stage(slices);
   parallel_for(slices, [&](Index slice, int) {
     totals[slice].setZero(rows, cols);
     add_rows(n * slice / slices, n * (slice + 1) / slices, totals[slice]);
+    stage.advance(1);
   });
   for (Index slice = 1; slice < slices; ++slice) totals[0] += totals[slice];
   return std::move(totals[0]);

@@ -18,6 +18,8 @@ struct Traits {
   bool equally_scaled = true;
   /// H'H = n I without weights.
   bool orthonormal = false;
+  /// The functions were made for the design's weights, and `orthonormal` holds under those.
+  bool follows_weights = false;
   /// The functions are defined as H orthonormalised in order.
   bool needs_orthonormalizing = false;
   /// The relative error of the entries.

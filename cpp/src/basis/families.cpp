@@ -4,12 +4,15 @@
 
 #include "base/checks.hpp"
 #include "basis/grid.hpp"
+#include "basis/spline.hpp"
+#include "basis/wavelet.hpp"
 
 namespace basisvoting::basis {
 
 void check_options(const BasisOptions& options) {
-  if (options.family < Family::automatic || options.family > Family::matrix) {
-    refuse("basis names no family; use automatic, fourier, cosine, tprs, matern or matrix");
+  if (options.family < Family::automatic || options.family > Family::wavelet) {
+    refuse(
+        "basis names no family; use automatic, fourier, cosine, tprs, matern, wavelet or matrix");
   }
   if (options.d < 0) refuse("d is ", options.d, "; give a positive number of functions");
   if (!(options.range >= 0 && std::isfinite(options.range))) {
@@ -24,6 +27,12 @@ ColumnsPtr tensor_columns(BoxPtr box, Family family, Index d) {
   const bool sines = family == Family::fourier;
   if (box->is_full_grid) return std::make_shared<GridColumns>(std::move(box), sines, d);
   return std::make_shared<TensorColumns>(std::move(box), sines, d);
+}
+
+ColumnsPtr adapted_columns(const Locations& locations, const BasisOptions& options,
+                           const Vector& weights, Index d, bool may_shorten) {
+  if (options.family == Family::wavelet) return wavelet_columns(locations, weights, d, may_shorten);
+  return spline_columns(locations, options, d, may_shorten);
 }
 
 }  // namespace basisvoting::basis

@@ -14,4 +14,9 @@ inline bool is_tensor(Family family) {
 
 ColumnsPtr tensor_columns(BoxPtr box, Family family, Index d);
 
+/// The families that are made for the locations: splines and wavelets. With `may_shorten`, gives
+/// fewer than d functions where the locations cannot support d.
+ColumnsPtr adapted_columns(const Locations& locations, const BasisOptions& options,
+                           const Vector& weights, Index d, bool may_shorten);
+
 }  // namespace basisvoting::basis

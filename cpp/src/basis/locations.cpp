@@ -7,6 +7,7 @@
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "basis/distinct.hpp"
+#include "basis/families.hpp"
 #include "linalg/products.hpp"
 #include "linalg/symmetric_eigen.hpp"
 
@@ -166,7 +167,7 @@ LocationsPtr make_locations(MatrixView coords, const BasisOptions& options) {
   locations->geographic = options.geographic;
   const bool bounded = !options.lower.empty() || !options.upper.empty();
   if (bounded) {
-    if (options.family == Family::tprs || options.family == Family::matern) {
+    if (options.family != Family::automatic && !is_tensor(options.family)) {
       refuse("bounds apply to the Fourier and cosine bases only; leave them out");
     }
     check_bounds(options, coords.cols);

@@ -25,7 +25,7 @@ constexpr double kLargestStoredQ = 1 << 23;
 
 void Factor::check_memory(Index d) {
   require_memory(4 * double(d) * double(d), text("factoring ", d, " basis functions"),
-                 "lower d; only an unweighted full grid takes any d");
+                 "lower d; only wavelets and an unweighted full grid take any d");
 }
 
 Factor::Factor(basis::ColumnsPtr columns, const Vector& weights, Extent extent)
@@ -36,8 +36,9 @@ Factor::Factor(basis::ColumnsPtr columns, const Vector& weights, Extent extent)
   const double root_n = std::sqrt(static_cast<double>(columns_->n()));
   square_rounding = (64 + root_n) * kEpsilon;
   coordinate_rounding = 4 * traits_.rounding;
-  if (traits_.orthonormal && weights.size() == 0) {
+  if (traits_.orthonormal && (weights.size() == 0 || traits_.follows_weights)) {
     shrink_.setConstant(d_, 1 / root_n);
+    square_rounding += traits_.rounding - kEpsilon;
     return;
   }
   check_memory(d_);

@@ -7,6 +7,7 @@
 #include "base/checks.hpp"
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
+#include "basisvoting/basisvoting.hpp"
 #include "fit/analysis.hpp"
 #include "fit/dimension.hpp"
 
@@ -125,9 +126,13 @@ void run_round(const Round& round) {
   // Separable transforms gain nothing from wide products, and small groups stay in cache.
   const bool separable = round.plan.is_separable(round.model);
   const Index group = std::clamp<Index>((Index{1} << 20) / n, 1, separable ? 4 : 48);
+  Stage stage(text("voting on the ", name(round.model.family()), " basis"), total > 1 ? total : 0);
+  const SerialIfSmall serial(double(total) * round.plan.work(round.model));
   std::vector<Worker> workers(thread_count());
   const auto run_group = [&](Index task, int worker) {
-    workers[worker].run(round, task * group, std::min(group, total - task * group));
+    const Index size = std::min(group, total - task * group);
+    workers[worker].run(round, task * group, size);
+    stage.advance(size);
   };
   if (n <= kLargestPerThread) return parallel_for(ceil_div(total, group), run_group);
   for (Index task = 0; task < total; ++task) run_group(task, 0);

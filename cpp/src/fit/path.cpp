@@ -67,15 +67,18 @@ Path run_path(const detail::Plan& plan, VectorView y, VectorView x, std::vector<
   if (ds.empty()) ds = even_spread(std::min<Index>(10, plan.most_d(model)), plan.most_d(model));
   check_ds(ds, model.factor().d());
 
+  const auto total = static_cast<Index>(ds.size());
+  Stage stage("voting at each d", total);
+  const SerialIfSmall serial(double(total) * plan.work(model));
   Matrix z(ds.back(), 2);
   model.factor().project(columns, z);
-  const auto total = static_cast<Index>(ds.size());
   std::vector<Analysis> analyses(total);
   std::vector<vote::Estimator> estimators(thread_count());
   parallel_for(total, [&](Index task, int worker) {
     const Index i = total - 1 - task;  // The slowest first.
     analyses[i].run(model, model.new_frame(ds[i], options.candidates), sample, z, options, {},
                     estimators[worker]);
+    stage.advance(1);
   });
 
   const std::vector<double> ratios = variance_ratios(model, analyses, columns);

@@ -6,8 +6,8 @@
 #include "base/checks.hpp"
 #include "base/parallel.hpp"
 #include "basis/families.hpp"
-#include "basis/spline.hpp"
 #include "basis/stored.hpp"
+#include "basisvoting/basisvoting.hpp"
 
 namespace basisvoting::detail {
 namespace {
@@ -16,11 +16,12 @@ using design::Factor;
 using design::Model;
 
 constexpr Index kFewestChosen = 20;
-constexpr Index kMostTensor = 1000, kMostSpline = 500;
+constexpr Index kMostTensor = 1000, kMostSpline = 500, kMostWavelets = 20000;
 /// Up to this size a full grid is also tried with all n functions.
 constexpr Index kLargestCompleteGrid = 1 << 21;
-/// On a larger full grid the cosines do all that splines would, at a fraction of the cost.
-constexpr Index kLargestSplineGrid = 4096;
+/// Beyond this many locations splines are slow. Wavelets take their place, except on a full grid,
+/// where the cosines do.
+constexpr Index kMostSplineLocations = 4096;
 
 }  // namespace
 
@@ -63,6 +64,7 @@ void Plan::use_matrix(const DesignOptions& options) {
            " rows; give one row per observation, and d of at most that many");
   }
   Factor::check_memory(basis_.d);
+  const SerialIfSmall serial(double(matrix.rows) * double(basis_.d) * double(basis_.d));
   auto columns = basis::user_columns(matrix, basis_.d);
   controls_ = std::make_unique<design::Controls>(matrix.rows, options);
   Slot& slot = slots_[static_cast<int>(Family::matrix)];
@@ -76,8 +78,10 @@ void Plan::list_attempts() {
   const bool automatic = basis_.family == Family::automatic;
   const std::vector<Family> families =
       automatic ? std::vector{Family::fourier, Family::cosine} : std::vector{basis_.family};
-  if (automatic && !(is_orthogonal_grid() && controls_->n > kLargestSplineGrid)) {
+  if (automatic && locations_->distinct <= kMostSplineLocations) {
     attempts_.push_back({Family::tprs});
+  } else if (automatic && !is_orthogonal_grid()) {
+    attempts_.push_back({Family::wavelet});
   }
   for (const Family family : families) attempts_.push_back({family});
   // When x has power at every frequency, a bloc can be spread over all of them.
@@ -97,19 +101,26 @@ bool Plan::is_orthogonal_grid() const {
 
 Index Plan::default_d(Family family) const {
   const Index half = std::min(locations_->distinct, controls_->counted) / 2;
-  const Index most = basis::is_tensor(family) ? kMostTensor : kMostSpline;
+  const Index most = basis::is_tensor(family)    ? kMostTensor
+                     : family == Family::wavelet ? kMostWavelets
+                                                 : kMostSpline;
   return std::max<Index>(2, std::min(half, most));
 }
 
 std::unique_ptr<const Model> Plan::build(Family family) const {
   const bool chooses_d = basis_.d == 0;
   Index d = chooses_d ? default_d(family) : basis_.d;
+  const Stage stage(text("building the ", name(family), " basis"));
+  // Splines multiply by a matrix of the locations, and the others by one of the functions.
+  const bool splines = family == Family::tprs || family == Family::matern;
+  const SerialIfSmall serial(double(controls_->n) * double(d) *
+                             double(splines ? locations_->distinct : d));
   if (!basis::is_tensor(family)) {
     BasisOptions options = basis_;
     options.family = family;
-    return std::make_unique<Model>(family,
-                                   basis::spline_columns(*locations_, options, d, chooses_d),
-                                   *controls_, Factor::Extent::all, orthonormalize_);
+    return std::make_unique<Model>(
+        family, basis::adapted_columns(*locations_, options, controls_->weights, d, chooses_d),
+        *controls_, Factor::Extent::all, orthonormalize_);
   }
 
   if (chooses_d && is_orthogonal_grid()) d = controls_->n;
@@ -143,6 +154,11 @@ Index Plan::least_d(const Model& model) const { return std::min(kFewestChosen, m
 
 Index Plan::most_d(const Model& model) const {
   return std::min(model.factor().d(), basis_.d > 0 ? basis_.d : default_d(model.family()));
+}
+
+double Plan::work(const Model& model) const {
+  constexpr double kVotePerFunction = 1000;
+  return (double(controls_->n) + kVotePerFunction) * double(most_d(model));
 }
 
 std::vector<Note> Plan::notes(const Model& model) const {

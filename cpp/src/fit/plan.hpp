@@ -37,6 +37,9 @@ class Plan {
   Index least_d(const design::Model& model) const;
   Index most_d(const design::Model& model) const;
 
+  /// Roughly the multiplications in one estimate from `model`.
+  double work(const design::Model& model) const;
+
   /// What holds for every estimate from `model`.
   std::vector<Note> notes(const design::Model& model) const;
 
@@ -60,7 +63,7 @@ class Plan {
   basis::BoxPtr box_;
   std::unique_ptr<const design::Controls> controls_;
   std::vector<Attempt> attempts_;
-  mutable std::array<Slot, static_cast<int>(Family::matrix) + 1> slots_;
+  mutable std::array<Slot, static_cast<int>(Family::wavelet) + 1> slots_;
 };
 
 }  // namespace basisvoting::detail

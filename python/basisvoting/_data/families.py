@@ -10,7 +10,7 @@ import numpy as np
 from .._base.options import choice, positive
 from .numbers import as_floats
 
-_NAMES = ("auto", "fourier", "cosine", "tprs", "matern")
+_NAMES = ("auto", "fourier", "cosine", "tprs", "matern", "wavelet")
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._base.checks import confidence_level
 from .._base.options import Missing, alternatives, optional_count
+from .._base.progress import report_step, shows_progress
 from .._base.warnings import BasisVotingWarning, warn
 from .._data.confounder import prepare_with_confounder
 from .._data.inputs import match_basis
@@ -67,6 +68,7 @@ class Comparison(Tabular):
         return Report(title, rows, notes)
 
 
+@shows_progress
 def compare(
     y: Any,
     x: Any,
@@ -126,7 +128,8 @@ def compare(
         raise ValueError("u is needed by the oracle; pass the confounder, or leave the oracle out.")
 
     answers, fits, errors = {}, {}, {}
-    for method in chosen:
+    for done, method in enumerate(chosen):
+        report_step(f"comparing, at {method.label}", done, len(chosen))
         try:
             runner = set_up(method, inputs, len(inputs.y), level, None, threads)
             answers[method.label], fits[method.label] = runner.one(inputs.y, inputs.x, u)

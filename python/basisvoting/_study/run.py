@@ -12,6 +12,7 @@ from .._base.checks import confidence_level, natural
 from .._base.extras import require
 from .._base.keywords import lists_keywords
 from .._base.options import count, flag, optional_count
+from .._base.progress import has_own_progress
 from .._base.warnings import BasisVotingWarning, ReplicateWarning, warn
 from .checkpoint import Checkpoint
 from .confine import confined
@@ -29,6 +30,7 @@ _LONG_STUDY = 1000
 
 
 @lists_keywords
+@has_own_progress
 def study(
     scenarios: Any,
     methods: Any = ("voting", "ols"),

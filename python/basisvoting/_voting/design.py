@@ -12,6 +12,7 @@ from .._base import options
 from .._base.formats import stamp, unstamp
 from .._base.keywords import lists_keywords
 from .._base.options import Adjust, Bandwidth, Candidates, Kernel, Missing, Orthonormalize
+from .._base.progress import shows_progress
 from .._data.families import split_basis
 from .._data.inputs import Layout, read_layout, read_pair
 from .._data.numbers import Floats, all_finite
@@ -35,6 +36,7 @@ class Design:
     _screens = True
 
     @lists_keywords
+    @shows_progress
     def __init__(
         self,
         coords: Any = None,
@@ -68,6 +70,7 @@ class Design:
         return int(self._known["row_count"]) - len(self._factored.layout.dropped)
 
     @lists_keywords
+    @shows_progress
     def estimate(
         self,
         y: Any,
@@ -90,6 +93,7 @@ class Design:
         return _noted(factored.estimate(y, x, names, vote, missing or self._missing, workers), rows)
 
     @lists_keywords
+    @shows_progress
     def estimate_many(
         self,
         Y: Any,
@@ -125,6 +129,7 @@ class Design:
         return _noted(batch, rows)
 
     @lists_keywords
+    @shows_progress
     def path(
         self,
         y: Any,

@@ -8,6 +8,7 @@ from typing import Any
 from .._base import options
 from .._base.keywords import lists_keywords
 from .._base.options import Adjust, Bandwidth, Candidates, Kernel, Missing, Orthonormalize
+from .._base.progress import shows_progress
 from .._data.families import split_basis
 from .._data.inputs import prepare
 from .factored import Factored, design_settings
@@ -15,6 +16,7 @@ from .results import Fit, Path
 
 
 @lists_keywords
+@shows_progress
 def estimate(
     y: Any,
     x: Any,
@@ -62,7 +64,8 @@ def estimate(
     adjust
         "joint" fits the covariates beside the basis; "residualize" regresses them out first.
     basis
-        "auto", "fourier", "cosine", "tprs", "matern", a family from `bv.basis`, or an (n, d) array.
+        "auto", "fourier", "cosine", "tprs", "matern", "wavelet", a family from `bv.basis`, or an
+        (n, d) array.
     d
         The number of functions, the constant included. None chooses it from the data, or takes
         every column of an array.
@@ -112,6 +115,7 @@ def estimate(
 
 
 @lists_keywords
+@shows_progress
 def path(
     y: Any,
     x: Any,

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._base.checks import confidence_level
 from .._base.formats import LIBRARY_VERSION, Versioned, plain, stamp
+from .._base.progress import report_step, shows_progress
 from .._data.inputs import Inputs
 from .._data.numbers import Floats
 from .._present.report import Report, figures
@@ -71,10 +72,12 @@ class Estimate(Versioned):
         return f"Estimate(method={self.method!r}, beta={beta}, ci=({low}, {high}), n={self.n})"
 
 
+@shows_progress
 def fit_once(
     kind: type[Estimator], inputs: Inputs, level: float, u: Floats | None = None, **options: Any
 ) -> Estimate:
     level = confidence_level(level)
+    report_step(f"fitting {kind.title}", 0, 0)
     estimator = kind(inputs, len(inputs.y), **options)
     return report(estimator, inputs.y, inputs.x, u, level, inputs.names)
 
