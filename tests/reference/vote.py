@@ -299,7 +299,7 @@ def pool(data, bloc):
     beta = (weights @ data.b + xy) / information
     residual, dof = data.b - beta * data.a, members.sum() + count - 1
     squares = whiten(data, members, residual) @ residual + yy - beta * (2 * xy - beta * xx)
-    se = np.sqrt(max(squares / dof, data.floor) / information)
+    se = np.sqrt(max(squares / dof, bloc.variance) / information)
     if "quieter" not in standings:
         return Result(beta, se, dof, "clear")
     return Result(
@@ -322,12 +322,14 @@ def spatial_share(power, count, places, leakage):
     rise = np.where(decay == 1, 1, 1 - decay)
     area = np.where(decay == 1, np.log(high / low), (high**rise - low**rise) / rise)
     curve = (crossing + NARROWEST) ** decay * area / (high - low)
-    trust = 1 / (1 / count[coarse:] + 1 / TRUST)
-    floor = (power[coarse:] / (1 + curve)) @ trust / trust.sum()
-    posterior = normalised(-(trust.sum() * np.log(floor) + np.log1p(curve) @ trust) / 2)
-    fine = posterior @ (curve / (1 + curve))
-    white = power[-1] * (posterior @ (1 / (1 + curve[:, -1])))
-    share = np.r_[np.maximum(1 - white / power[:coarse], fine[0] / 2), fine]
+    nearness = 1 / (1 + np.log(power[coarse:] / power[-1]).clip(0) ** 2)
+    trust = 1 / (1 / count[coarse:] + 1 / (TRUST * nearness))
+    floors = (power[coarse:] / (1 + curve)) @ trust
+    posterior = normalised(-(trust.sum() * np.log(floors) + np.log1p(curve) @ trust) / 2)
+    fitted = posterior @ (1 / (1 + curve))
+    seen = fitted[-1] * power[-1] / power
+    fine = 1 - nearness * fitted - (1 - nearness) * seen[coarse:]
+    share = np.r_[np.maximum(1 - seen[:coarse], fine[0] / 2), fine].clip(0)
     return share + (1 - share) * leakage / (leakage + power * count.sum())
 
 

@@ -10,6 +10,7 @@
 #include "basisvoting/basisvoting.hpp"
 #include "fit/analysis.hpp"
 #include "fit/dimension.hpp"
+#include "vote/constants.hpp"
 
 namespace basisvoting::fit {
 namespace {
@@ -77,7 +78,7 @@ class Worker {
       if (extras.likelihood) {
         const vote::Inference& inference = analysis.inference();
         if (round.attempt.is_complete && !inference.has_bloc) continue;
-        if (!(inference.likelihood > round.likelihood[replicate])) continue;
+        if (!(inference.likelihood > round.likelihood[replicate] + vote::kPenalty)) continue;
         round.likelihood[replicate] = inference.likelihood;
       }
       checked_.push_back(k);

@@ -77,7 +77,7 @@ void Plan::use_matrix(const DesignOptions& options) {
 void Plan::list_attempts() {
   const bool automatic = basis_.family == Family::automatic;
   const std::vector<Family> families =
-      automatic ? std::vector{Family::fourier, Family::cosine} : std::vector{basis_.family};
+      automatic ? std::vector{Family::cosine, Family::fourier} : std::vector{basis_.family};
   if (automatic && locations_->distinct <= kMostSplineLocations) {
     attempts_.push_back({Family::tprs});
   } else if (automatic && !is_orthogonal_grid()) {

@@ -12,7 +12,8 @@
 
 namespace basisvoting::detail {
 
-/// Of a plan's attempts, the one that describes x and y best gives the estimate.
+/// Of a plan's attempts, the one that best describes y given x wins; a near tie goes to the
+/// earlier.
 struct Attempt {
   Family family;
   /// It takes all n functions of a full grid, and counts only if it finds a bloc among them.

@@ -66,9 +66,7 @@ void Bands::keep(const Cluster& bloc, const Doubles& membership) {
 
 double Bands::likelihood() const {
   double total = 0;
-  for (const Band& band : list) {
-    total -= band.all.count * std::log(power(band) * band.scatter) / 2 + kBandPenalty;
-  }
+  for (const Band& band : list) total -= band.all.count * std::log(band.scatter) / 2;
   return total;
 }
 

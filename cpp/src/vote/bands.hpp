@@ -35,7 +35,7 @@ class Bands {
   }
   /// The mean square of x's coordinates.
   double power(const Band& band) const { return std::max(band.all.aa / band.all.count, x_floor_); }
-  /// Before `keep`: the penalised log likelihood of x and y, if normal within each band.
+  /// Before `keep`: the log likelihood of y given x, if normal within each band.
   double likelihood() const;
   /// The number of functions on which x is more than rounding error, and the number of all.
   double carriers() const;

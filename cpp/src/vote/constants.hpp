@@ -54,8 +54,8 @@ constexpr double kRing = 2;
 constexpr double kGap = 1.0 / 8;
 /// A rival is beaten below this part of the bloc's size, which stray votes cannot make up.
 constexpr double kMargin = 0.8;
-/// The log likelihood that a band's three parameters must earn, about as BIC would ask.
-constexpr double kBandPenalty = 4;
+/// The log likelihood that a second line in a band, or another basis, must earn, as BIC would ask.
+constexpr double kPenalty = 4;
 /// Fewer functions say nothing about their own scatter. A bloc needs twice as many.
 constexpr Index kQuorum = 5;
 constexpr Index kSmallestBloc = 2 * kQuorum;

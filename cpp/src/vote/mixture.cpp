@@ -46,7 +46,7 @@ std::optional<Cluster> Mixture::fit(const Cluster& start) {
   double to_beat = 0;
   for (const Band& band : bands_) {
     if (!is_judged(band)) continue;
-    to_beat += kBandPenalty - band.all.count * (std::log(spread(band.all)) + 1) / 2;
+    to_beat += kPenalty - band.all.count * (std::log(spread(band.all)) + 1) / 2;
   }
 
   Cluster bloc;

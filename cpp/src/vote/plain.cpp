@@ -73,7 +73,7 @@ bool PlainEstimator::holds_bloc(const Coefficients& data) {
     const double size = cluster.sums.count, noise = outside.rr / outside.count;
     const bool as_tight_as_noise = excess(cluster.variance, size, noise, outside.count) <= kWindow;
     // The fewer the members, the farther the next vote must be to rule out chance.
-    const double reach = std::exp((std::log(real(tier_.count())) + kBandPenalty) / (size - 2));
+    const double reach = std::exp((std::log(real(tier_.count())) + kPenalty) / (size - 2));
     const auto within = [&](double times) { return tier_.sums(cluster.window(times)).count; };
     const bool isolated = within(HUGE_VAL) - within(square(kRing)) >= kGap * size;
     return has_inner_gap(tier_, cluster) && within(reach) <= (1 + kGap) * size &&

@@ -86,10 +86,12 @@ void SharpBloc::estimate(const Cluster& bloc, Inference& out) {
   const double information = dot(weights_, votes_.a) + outside.aa;
   for (double& weight : weights_) weight /= information;
   out.beta = dot(weights_, votes_.b) + outside.ar / information;
-  out.dof = dot(marks_, marks_) + outside.count - 1;
-  const double squares = whitened_squares(marks_, out.beta) + shifted(outside, out.beta).rr;
+  const double size = dot(marks_, marks_), squares = whitened_squares(marks_, out.beta);
+  out.dof = size + outside.count - 1;
+  // Members may share more than noise, and too little of it to show.
+  const double noise = std::max((squares + shifted(outside, out.beta).rr) / out.dof, bloc.variance);
   out.influence.outside = outside.aa > 0 ? 1 / information : 0;
-  out.influence.variance = std::max(squares / out.dof, votes_.floor()) / information;
+  out.influence.variance = noise / information;
   out.se = std::sqrt(out.influence.variance);
 }
 

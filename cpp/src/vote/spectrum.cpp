@@ -19,14 +19,7 @@ void Spectrum::set_bands(const Doubles& places) {
   const Index bands = places.count() - 1;
   coarse_ = Index(kCoarseShare * real(bands));
   const Index fine = bands - coarse_;
-  trust_.fill(fine);
-  for (Index k = 0; k < fine; ++k) {
-    trust_[k] = 1 / (1 / (places[coarse_ + k + 1] - places[coarse_ + k]) + 1 / kSpectrumTrust);
-  }
-  total_trust_ = std::accumulate(trust_.begin(), trust_.end(), 0.0);
-
   white_.fill(fine * kCurves);
-  normalizer_.fill(kCurves);
   const double shoulder = real(kNarrowestBand);
   const double farthest = kFarthestCrossing * std::sqrt(places[bands - 1] * places[bands]);
   Doubles mean;
@@ -44,32 +37,47 @@ void Spectrum::set_bands(const Doubles& places) {
       const double height = std::pow(crossing + shoulder, decay);
       for (Index k = 0; k < fine; ++k) {
         white_[k * kCurves + i * kCrossings + c] = 1 / (1 + height * mean[k]);
-        normalizer_[i * kCrossings + c] += trust_[k] * std::log1p(height * mean[k]);
       }
     }
   }
+  log_white_ = white_;
+  kernels().log(log_white_.data(), log_white_.count());
 }
 
 void Spectrum::spatial_share(const Doubles& power, Doubles& share) {
+  const Index fine = power.count() - coarse_;
   posterior_.fill(kCurves);
-  for (Index k = 0; k < trust_.count(); ++k) {
-    const double weight = trust_[k] * power[coarse_ + k], *white = &white_[k * kCurves];
+  normalizer_.fill(kCurves);
+  nearness_.fill(fine);
+  double total_trust = 0;
+  for (Index k = 0, band = coarse_; k < fine; ++k, ++band) {
+    // A band far above the finest says little about the floor, and its own share is plain to see.
+    nearness_[k] = 1 / (1 + square(std::max(std::log(power[band] / power.back()), 0.0)));
+    const double trust =
+        1 / (1 / (places_[band + 1] - places_[band]) + 1 / (kSpectrumTrust * nearness_[k]));
+    const double weight = trust * power[band];
+    const double *white = &white_[k * kCurves], *log_white = &log_white_[k * kCurves];
     for (Index c = 0; c < kCurves; ++c) posterior_[c] += weight * white[c];
+    for (Index c = 0; c < kCurves; ++c) normalizer_[c] += trust * log_white[c];
+    total_trust += trust;
   }
   kernels().log(posterior_.data(), kCurves);
   for (Index c = 0; c < kCurves; ++c) {
-    posterior_[c] = -(total_trust_ * posterior_[c] + normalizer_[c]) / 2;
+    posterior_[c] = (normalizer_[c] - total_trust * posterior_[c]) / 2;
   }
   normalise_logs(posterior_);
 
+  const auto fitted_white = [&](Index k) {
+    return std::inner_product(posterior_.begin(), posterior_.end(), &white_[k * kCurves], 0.0);
+  };
+  const double floor = fitted_white(fine - 1) * power.back();
   share.resize(power.size());
-  double white = 1;
-  for (Index k = 0; k < trust_.count(); ++k) {
-    white = std::inner_product(posterior_.begin(), posterior_.end(), &white_[k * kCurves], 0.0);
-    share[coarse_ + k] = std::max(1 - white, 0.0);
+  for (Index k = 0, band = coarse_; k < fine; ++k, ++band) {
+    const double white = nearness_[k] * fitted_white(k) + (1 - nearness_[k]) * floor / power[band];
+    share[band] = std::max(1 - white, 0.0);
   }
   for (Index k = 0; k < coarse_; ++k) {
-    share[k] = std::max(1 - white * power.back() / power[k], share[coarse_] / 2);
+    share[k] = std::max(1 - floor / power[k], share[coarse_] / 2);
   }
   const double leak = kLeakage / (places_.back() - 1);
   for (Index k = 0; k < share.count(); ++k) share[k] += (1 - share[k]) * leak / (leak + power[k]);

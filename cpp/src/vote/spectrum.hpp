@@ -17,13 +17,9 @@ class Spectrum {
  private:
   Doubles places_;
   Index coarse_ = 0;
-  double total_trust_ = 0;
-  Doubles trust_;
   /// For each finer band, a row with the floor's part of its power under each curve.
-  Doubles white_;
-  /// For each curve, the part of its log likelihood that does not depend on the power.
-  Doubles normalizer_;
-  Doubles posterior_;
+  Doubles white_, log_white_;
+  Doubles nearness_, normalizer_, posterior_;
 };
 
 /// Turns logarithms into probabilities in proportion.

@@ -78,7 +78,7 @@ struct Inference {
   /// Whether the estimate rests on some of the functions only, chosen by their agreement.
   bool has_bloc = false;
   Influence influence;
-  /// On request: the penalised log likelihood of x and y, by which bases compare.
+  /// On request: the log likelihood of y given x, by which bases compare.
   double likelihood = 0;
 
   /// On request; see Fit.
