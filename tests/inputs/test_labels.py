@@ -53,6 +53,14 @@ def test_other_holders_of_ids():
         bv.basis.graph(SORTED, 30, order=IDS[1:])
 
 
+def test_a_graph_basis_is_matched_as_covariates_and_within_a_list():
+    basis = bv.basis.graph(SORTED, 30)
+    fit = bv.estimate("y", "x", data=TABLE, basis=[basis, "lon"])
+    assert_same(fit, bv.estimate(Y, X, basis=[PLAIN, LON]), 1e-6)
+    filtered = bv.baselines.ols("y", "x", data=TABLE, covariates=basis)
+    assert filtered.beta == pytest.approx(bv.baselines.ols(Y, X, covariates=PLAIN).beta)
+
+
 def test_ids_follow_the_basis_unless_its_rows_may_have_moved():
     basis = bv.basis.graph(SORTED, 30)
     stored = pickle.loads(pickle.dumps(basis))

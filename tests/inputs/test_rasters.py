@@ -47,7 +47,12 @@ def test_every_form_of_raster(beta):
 def test_coordinates_from_the_raster_itself():
     y, x = DATA.y.values, DATA.x.values
     expected = bv.estimate(LAYERS["y"], X, COORDS, geographic=True, **OPTIONS)
-    for arguments in ((DATA.y, DATA.x), (DATA.y.T, DATA.x, ["lat", "lon"]), (y, x, [LON, LAT])):
+    for arguments in (
+        (DATA.y, DATA.x),
+        (DATA.y.T, DATA.x, ["lat", "lon"]),
+        (y, x, [LON, LAT]),
+        (y, x, [DATA.lat, DATA.lon]),
+    ):
         assert_same(bv.estimate(*arguments, geographic=True, **OPTIONS), expected, 1e-6)
     assert_same(bv.estimate(DATA.y.T, DATA.x, geographic=True, **OPTIONS), expected, 1e-6)
     assert expected.dropped.tolist() == np.flatnonzero(SEA).tolist()

@@ -221,7 +221,7 @@ def peak_allocation(call):
 
 
 def test_python_copies_no_float64_input_except_for_a_design_to_keep():
-    y, x, coords = sample(grid(200, 200), d=9)
+    y, x, coords = sample(grid(400, 400), d=9)
     basis, batch = bv.basis.fourier(coords, 12), np.tile(y, (10, 1))
     design = bv.Design(coords, basis="fourier", d=12)
     assert peak_allocation(lambda: design.estimate_many(batch, x)) < y.nbytes / 4

@@ -11,7 +11,7 @@ class BasisVotingWarning(UserWarning):
 
 
 class DesignWarning(BasisVotingWarning):
-    """The basis, covariates or weights cast doubt on the result."""
+    """The data, basis, covariates or weights cast doubt on the result."""
 
 
 class VerdictWarning(BasisVotingWarning):

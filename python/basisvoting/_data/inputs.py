@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -154,9 +154,14 @@ def read_layout(
 
 def _read_basis(matrix: Any, data: Any, rows: Rows) -> Floats:
     """Read last, so that a graph basis can be matched to the labels of all else."""
-    found = map(rows.flatten, columns(rows.in_order(matrix, data), "basis", data))
+    found = _in_rows(matrix, "basis", data, rows)
     blocks = [rows.add(column, as_matrix(column.values, column.label)) for column in found]
     return _side_by_side(blocks, "basis")
+
+
+def _in_rows(value: Any, argument: str, data: Any, rows: Rows) -> Iterator[Column]:
+    for column in columns(value, argument, data):
+        yield rows.flatten(column._replace(values=rows.in_order(column.values, data)))
 
 
 def match_basis(options: Mapping[str, Any], data: Any, rows: Rows) -> Mapping[str, Any]:
@@ -205,7 +210,7 @@ def _read_weights(weights: Any, data: Any, rows: Rows) -> Floats:
 def _read_covariates(covariates: Any, data: Any, rows: Rows) -> list[tuple[str, Floats]]:
     """Labelled blocks: a matrix of numbers, or a vector of category codes."""
     terms = []
-    for given in map(rows.flatten, columns(covariates, "covariates", data)):
+    for given in _in_rows(covariates, "covariates", data, rows):
         for column in split_mixed(given):
             codes = category_codes(column)
             values = as_matrix(column.values, column.label) if codes is None else codes

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,15 +31,33 @@ _SAMPLE_ROWS = 1024
 _PIECE = 4096
 
 
-def no_data_codes(values: Floats, low: float, high: float) -> dict[float, int]:
-    """The count of each code among `values`, which run from `low` to `high`."""
+class Outline(NamedTuple):
+    """Enough to clear most columns without another pass over them."""
+
+    low: float
+    high: float
+    #: Evenly spaced values, sorted.
+    sample: Floats
+
+
+def outline_of(values: Floats) -> Outline:
+    sample = values.flat[:: 1 + values.size // _SAMPLE_ROWS]
+    sample.sort()
+    if len(sample) == values.size:
+        return Outline(sample.item(0), sample.item(-1), sample)
+    return Outline(float(values.min()), float(values.max()), sample)
+
+
+def no_data_codes(values: Floats, outline: Outline) -> dict[float, int]:
+    """The count of each code among `values`."""
+    low, high, sample = outline
     if max(-low, high) < _SMALLEST_CODE:
         return {}
     suspects = {code for code in _CODES if low <= code <= high}
     for end in (low, high):
         if abs(end) > 1e18 and any(math.isclose(abs(end), fill, rel_tol=1e-3) for fill in _FILLS):
             suspects.add(end)
-    sample, found = values[:: 1 + len(values) // _SAMPLE_ROWS], {}
+    found = {}
     for code in sorted(suspects):
         # Prices pile up at 999 and longitudes at -99, but nothing real does at -999.
         must_be_alone = code > -999
@@ -57,7 +76,7 @@ def _rivals(values: Floats, code: float, suspects: set[float]) -> Floats:
     return near[~np.isin(near, list(suspects))]
 
 
-def dominant_rows(values: Floats, low: float, high: float, tests: int = 1) -> list[int]:
+def dominant_rows(values: Floats, outline: Outline, tests: int = 1) -> list[int]:
     """A few rows that hold most of the variation, and lie too far out for the column's own tail.
 
     In a tail that falls as a power, k log(d[k] / d[k + 1]) has one exponential distribution for
@@ -65,7 +84,7 @@ def dominant_rows(values: Floats, low: float, high: float, tests: int = 1) -> li
     large a gap chance would give, however skewed the column is, in `tests` such columns.
     """
     few = min(len(values) // 20, _MOST_OUTLIERS)
-    sample = np.sort(values[:: 1 + len(values) // _SAMPLE_ROWS])
+    low, high, sample = outline
     # In halves, so that no difference overflows.
     below, centre, above = [sample.item(i) / 2 for i in (few, len(sample) // 2, -1 - few)]
     reach = max(centre - low / 2, high / 2 - centre)

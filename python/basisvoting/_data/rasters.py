@@ -73,7 +73,8 @@ class Grid:
 
     def spread_axes(self, found: list[Column]) -> list[Column]:
         """Unlabelled axes as layers, in the order of numpy.meshgrid where both would fit."""
-        if len(self.shape) != 2 or any(library(column.values) == "xarray" for column in found):
+        named = self.dims and any(library(column.values) == "xarray" for column in found)
+        if len(self.shape) != 2 or named:
             return found
         sizes = tuple(as_array(column.values, column.label).shape for column in found)
         for places in ((1, 0), (0, 1)):

@@ -69,8 +69,9 @@ class Rows:
                 raise ValueError(f"{label} is empty; pass one value per observation.")
             self.count, self._first = count, label
         elif count != self.count:
+            cells = f" (a raster of shape {self.grid.shape})" if self.grid else ""
             raise ValueError(
-                f"{label} has {count} rows but {self._first} has {self.count}; "
+                f"{label} has {count} rows but {self._first} has {self.count}{cells}; "
                 "pass the same length, one row per observation."
             )
         if isinstance(index, dict):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .copies import find_copy
 from .numbers import Floats
-from .outliers import dominant_rows, is_calendar_code, no_data_codes
+from .outliers import dominant_rows, is_calendar_code, no_data_codes, outline_of
 from .rows import Rows
 
 
@@ -46,8 +46,8 @@ def column_labels(label: str, matrix: Floats) -> list[str]:
 
 def doubt_about(label: str, argument: str, values: Floats, tests: int = 1) -> str | None:
     """What to warn of in a finite column, or in a whole basis."""
-    low, high = float(values.min()), float(values.max())
-    if codes := no_data_codes(values, low, high):
+    low, high, _ = outline = outline_of(values)
+    if codes := no_data_codes(values, outline):
         listed = " and ".join(f"{code:.10g} in {count}" for code, count in codes.items())
         return (
             f"{label} holds {listed} of {values.size} values, which looks like a code for no "
@@ -62,7 +62,7 @@ def doubt_about(label: str, argument: str, values: Floats, tests: int = 1) -> st
         )
     if argument == "coords" and max(-low, high) <= 360:
         return None  # Degrees wrap around, and remote islands are ordinary.
-    far = dominant_rows(values, low, high, tests)
+    far = dominant_rows(values, outline, tests)
     if not far:
         return None
     rest = np.delete(values, far)
