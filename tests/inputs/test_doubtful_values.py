@@ -100,6 +100,13 @@ def test_three_exposed_rows_are_few_but_a_rare_category_is_ordinary():
         bv.baselines.ols(Y, X, covariates=rare)
 
 
+def test_a_few_weights_that_outweigh_all_others():
+    with pytest.warns(bv.DesignWarning, match="weights has most of its variation in 4 of 400"):
+        bv.Design(COORDS, weights=spoilt(np.ones(400), 5000))
+    with no_alarm():
+        bv.baselines.ols(Y, X, weights=spoilt(np.ones(400), 20))
+
+
 ORDINARY = {
     "lognormal": lambda rng: rng.lognormal(0, 2.5, 400),
     "pareto": lambda rng: rng.pareto(1.2, 400),

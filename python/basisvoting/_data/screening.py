@@ -66,8 +66,11 @@ def doubt_about(label: str, argument: str, values: Floats, tests: int = 1) -> st
     if not far:
         return None
     rest = np.delete(values, far)
-    # A rare category among the covariates or a short side of the map is no cause for alarm.
-    if rest.min() == rest.max() and argument not in ("y", "x"):
+    if argument == "weights":
+        harmless = (values[far] / high).sum() < (rest / high).sum()
+    else:  # A rare category among the covariates is ordinary.
+        harmless = argument not in ("y", "x") and rest.min() == rest.max()
+    if harmless:
         return None
     return (
         f"{label} has most of its variation in {len(far)} of {len(values)} rows, which may decide "

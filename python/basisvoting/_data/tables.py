@@ -122,7 +122,7 @@ def _look_up(name: Any, argument: str, data: Any) -> Any:
         )
     in_index = name not in names
     if in_index:
-        names += [level for level in _index_names(data) if level not in names or level == name]
+        names += [level for level in _index_names(data) if level not in names]
     if name not in names:
         raise ValueError(
             f"{argument}: data has no column {name!r}; its columns are {alternatives(name, names)}"
