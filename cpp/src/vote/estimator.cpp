@@ -1,4 +1,5 @@
 // The order of an estimate: look for a sharp bloc, else a mixed one, and else take every function.
+#include "numerics/order.hpp"
 #include "vote/mixture.hpp"
 #include "vote/plain.hpp"
 #include "vote/scales.hpp"
@@ -51,10 +52,11 @@ void Estimator::Parts::find_bloc() {
   bloc.reset();
   rivals.clear();
   for (const Cluster& cluster : search.settled()) {
-    if ((!bloc || cluster.score > bloc->score) && sharp.is_sharp(cluster)) bloc = cluster;
+    if (!sharp.is_sharp(cluster)) continue;
+    if (!bloc || search.score(cluster) > search.score(*bloc)) bloc = cluster;
   }
   is_sharp = bloc.has_value();
-  if (!is_sharp && search.best_step()) bloc = mixture.fit(*search.best_step());
+  if (const auto start = is_sharp ? std::nullopt : search.best_step()) bloc = mixture.fit(*start);
   if (!bloc) return;
   find_rivals();
   if (rivals.empty() || rivals.front().sums.count <= bloc->sums.count) return;
@@ -132,8 +134,7 @@ void Estimator::Parts::set_kernels(Index d, Kernel kernel, bool detail, Inferenc
     }
   }
   out.voter_count = widths.count();
-  std::nth_element(widths.begin(), widths.begin() + widths.count() / 2, widths.end());
-  out.bandwidth = widths.empty() ? out.se : widths[widths.count() / 2];
+  out.bandwidth = widths.empty() ? out.se : numerics::upper_median(widths.data(), widths.count());
 }
 
 void Estimator::Parts::list_blocs(Inference& out) {

@@ -25,6 +25,8 @@ struct KernelTable {
   /// out = 1 for the functions in the window, else 0.
   void (*mark)(const double* a, const double* b, Index count, Window window, double* out);
   Sums (*window_sums)(const double* a, const double* b, Index count, Window window);
+  /// Of the functions that miss the window only by their a^2.
+  Sums (*faint_sums)(const double* a, const double* b, Index count, Window window);
   /// Null weights are ones.
   Sums (*weighted_sums)(const double* a, const double* b, const double* weights, Index count,
                         double t);
@@ -34,6 +36,8 @@ struct KernelTable {
   /// out = the first density's part of their sum. Returns the sum of the logarithms of that sum.
   double (*apportion)(const double* a, const double* b, Index count, Normal first, Normal second,
                       double* out);
+  /// The first i at which values[i + reach] - values[i] is least.
+  Index (*shortest_span)(const double* values, Index count, Index reach);
   void (*log)(double* values, Index count);
   void (*exp)(double* values, Index count);
 };

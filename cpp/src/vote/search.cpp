@@ -1,28 +1,25 @@
 #include "vote/search.hpp"
 
+#include <limits>
+
 #include "base/parallel.hpp"
+#include "numerics/order.hpp"
 
 namespace basisvoting::vote {
 namespace {
 
-bool same_members(const Sums& u, const Sums& v) { return u.count == v.count && u.aa == v.aa; }
+bool same_members(const Sums& u, const Sums& v) { return u.aa == v.aa && u.count == v.count; }
 
 }  // namespace
 
 std::pair<double, Sums> ClusterSearch::Sorted::densest(Index size) const {
-  Index first = 0;
-  double shortest = candidate[size - 1] - candidate[0];
-  for (Index i = 1; i + size <= a.count(); ++i) {
-    const double span = candidate[i + size - 1] - candidate[i];
-    first = span < shortest ? i : first;
-    shortest = std::min(span, shortest);
-  }
+  const Index first = kernels().shortest_span(candidate.data(), a.count(), size - 1);
   const double middle = candidate[first + size / 2];
   return {middle, kernels().weighted_sums(&a[first], &b[first], nullptr, size, middle)};
 }
 
 Sums ClusterSearch::Sorted::sums(Window window) const {
-  poll_interrupt();
+  if (a.count() > 1000) poll_interrupt();
   return kernels().window_sums(a.data(), b.data(), a.count(), window);
 }
 
@@ -41,46 +38,83 @@ void ClusterSearch::Sorted::remove_members(const Cluster& cluster) {
 void ClusterSearch::run(const Votes& votes, Index smallest) {
   smallest_ = smallest;
   votes_ = &votes;
-  order_.clear();
+  order_.resize(votes.a.size());
+  all_.candidate.resize(votes.a.size());
+  Index count = 0;
   for (Index i = 0; i < votes.count(); ++i) {
-    if (votes.carries(square(votes.a[i]))) order_.emplace_back(votes.b[i] / votes.a[i], i);
+    if (!votes.carries(square(votes.a[i]))) continue;
+    all_.candidate[count] = votes.b[i] / votes.a[i];
+    order_[count++] = i;
   }
-  interruptible_sort(order_, [](const auto& u, const auto& v) { return u.first < v.first; });
-  for (Doubles* values : {&all_.candidate, &all_.a, &all_.b, &log_precision_}) values->clear();
-  for (const auto& [candidate, i] : order_) {
-    all_.candidate.push_back(candidate);
-    all_.a.push_back(votes.a[i]);
-    all_.b.push_back(votes.b[i]);
-    log_precision_.push_back(std::abs(votes.a[i]));
+  numerics::sort_by_key(all_.candidate.data(), order_.data(), count);
+  for (Doubles* values : {&all_.candidate, &all_.a, &all_.b}) {
+    values->resize(static_cast<std::size_t>(count));
   }
-  kernels().log(log_precision_.data(), log_precision_.count());
+  for (Index k = 0; k < count; ++k) {
+    all_.a[k] = votes.a[order_[k]];
+    all_.b[k] = votes.b[order_[k]];
+  }
+  log_precision_.clear();
 
   settled_.clear();
-  best_step_.reset();
+  steps_.clear();
   for (Index size = smallest_; size <= all_.a.count(); size *= 2) {
     const auto [middle, sums] = all_.densest(size);
-    if (const auto cluster = settle(middle, sums)) settled_.push_back(*cluster);
+    const auto cluster = settle(middle, sums);
+    const auto same = [&](const Cluster& other) {
+      return other.variance == cluster->variance && other.centre == cluster->centre;
+    };
+    if (cluster && std::none_of(settled_.begin(), settled_.end(), same))
+      settled_.push_back(*cluster);
   }
+}
+
+// Starts soon meet the same members, and from there on would repeat one another's steps.
+Cluster ClusterSearch::refit(double t, const Sums& members) {
+  Cluster cluster;
+  cluster.centre = t + members.ar / members.aa;
+  for (const auto& [earlier, result] : steps_) {
+    if (!same_members(earlier, members)) continue;
+    const double apart = square(result.centre - cluster.centre) * members.aa;
+    if (apart <= std::numeric_limits<double>::epsilon() * result.variance) return result;
+  }
+  cluster.variance = votes_->scatter(members);
+  cluster.sums = all_.sums(cluster.window());
+  return steps_.emplace_back(members, cluster).second;
 }
 
 std::optional<Cluster> ClusterSearch::settle(double t, Sums sums) {
   std::optional<Cluster> last;
   for (int step = 0; step < kIterations; ++step) {
-    Cluster cluster;
-    cluster.centre = t + sums.ar / sums.aa;
-    cluster.variance = votes_->scatter(sums);
-    cluster.sums = all_.sums(cluster.window());
+    const Cluster cluster = refit(t, sums);
     if (cluster.sums.count < real(smallest_)) break;
-    const Normal density{cluster.centre, -std::log(cluster.variance) / 2, 0.5 / cluster.variance};
-    cluster.score = kernels().positive_gains(all_.a.data(), all_.b.data(), log_precision_.data(),
-                                             all_.a.count(), density);
-    if (!best_step_ || cluster.score > best_step_->score) best_step_ = cluster;
     last = cluster;
     if (same_members(cluster.sums, sums)) break;
     t = cluster.centre;
     sums = cluster.sums;
   }
   return last;
+}
+
+double ClusterSearch::score(const Cluster& cluster) {
+  if (log_precision_.empty()) {
+    log_precision_ = all_.a;
+    for (double& value : log_precision_) value = std::abs(value);
+    kernels().log(log_precision_.data(), log_precision_.count());
+  }
+  const Normal density{cluster.centre, -std::log(cluster.variance) / 2, 0.5 / cluster.variance};
+  return kernels().positive_gains(all_.a.data(), all_.b.data(), log_precision_.data(),
+                                  all_.a.count(), density);
+}
+
+std::optional<Cluster> ClusterSearch::best_step() {
+  std::optional<Cluster> best;
+  for (auto& [members, cluster] : steps_) {
+    if (cluster.sums.count < real(smallest_)) continue;
+    cluster.score = score(cluster);
+    if (!best || cluster.score > best->score) best = cluster;
+  }
+  return best;
 }
 
 void ClusterSearch::begin_rivals(const Cluster& bloc) {

@@ -16,7 +16,9 @@ class ClusterSearch {
   /// Where each start came to rest.
   const std::vector<Cluster>& settled() const { return settled_; }
   /// The best step of any start, settled or not: overlapping blocs merge when left to settle.
-  const std::optional<Cluster>& best_step() const { return best_step_; }
+  std::optional<Cluster> best_step();
+  /// How much better than chance the members agree. It is costly, so settling leaves it unset.
+  double score(const Cluster& cluster);
 
   /// Refits centre and variance to the votes in the window until they stay. `sums` are at `t`.
   std::optional<Cluster> settle(double t, Sums sums);
@@ -36,14 +38,18 @@ class ClusterSearch {
     void remove_members(const Cluster& cluster);
   };
 
+  /// The cluster that fits the members, whose sums are at `t`.
+  Cluster refit(double t, const Sums& members);
+
   const Votes* votes_ = nullptr;
-  std::vector<std::pair<double, Index>> order_;
+  Array<Index> order_;
+  /// Each refit of this run, with the members that it began from.
+  std::vector<std::pair<Sums, Cluster>> steps_;
   Sorted all_, left_;
   Doubles log_precision_;
   Index smallest_ = 0;
   double rival_variance_ = 0;
   std::vector<Cluster> settled_;
-  std::optional<Cluster> best_step_;
 };
 
 }  // namespace basisvoting::vote

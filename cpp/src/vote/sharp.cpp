@@ -34,13 +34,7 @@ Standing standing(const Votes& votes, const Cluster& cluster, const Sums& group)
 
 // Summed directly: as a difference, the members' rounding error would swamp it.
 Sums SharpBloc::faint(const Cluster& cluster) const {
-  const Window window = cluster.window();
-  Sums sums;
-  for (Index i = 0; i < votes_.count(); ++i) {
-    const double a = votes_.a[i], r = votes_.b[i] - window.centre * a;
-    if (a * a < window.least && r * r <= window.limit) sums = sums + Sums{1, a * a, a * r, r * r};
-  }
-  return sums;
+  return kernels().faint_sums(votes_.a.data(), votes_.b.data(), votes_.count(), cluster.window());
 }
 
 bool SharpBloc::is_sharp(const Cluster& cluster) {

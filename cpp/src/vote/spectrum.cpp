@@ -5,11 +5,11 @@ namespace basisvoting::vote {
 constexpr Index kCurves = kDecays * kCrossings;
 
 void normalise_logs(Doubles& values) {
-  const double top = *std::max_element(values.begin(), values.end());
-  for (double& value : values) value -= top;
-  kernels().exp(values.data(), values.count());
-  const double factor = 1 / std::accumulate(values.begin(), values.end(), 0.0);
-  for (double& value : values) value *= factor;
+  const linalg::Kernels& fast = linalg::kernels();
+  const Index count = values.count();
+  fast.affine(count, 1, fast.extremes(count, values.data()).most, values.data(), values.data());
+  kernels().exp(values.data(), count);
+  fast.affine(count, 1 / fast.sum(count, values.data()), 0, values.data(), values.data());
 }
 
 // A curve is ((crossing + shoulder) / (index + shoulder))^decay, averaged over each band.
@@ -55,10 +55,8 @@ void Spectrum::spatial_share(const Doubles& power, Doubles& share) {
     nearness_[k] = 1 / (1 + square(std::max(std::log(power[band] / power.back()), 0.0)));
     const double trust =
         1 / (1 / (places_[band + 1] - places_[band]) + 1 / (kSpectrumTrust * nearness_[k]));
-    const double weight = trust * power[band];
-    const double *white = &white_[k * kCurves], *log_white = &log_white_[k * kCurves];
-    for (Index c = 0; c < kCurves; ++c) posterior_[c] += weight * white[c];
-    for (Index c = 0; c < kCurves; ++c) normalizer_[c] += trust * log_white[c];
+    linalg::kernels().axpy(kCurves, trust * power[band], &white_[k * kCurves], posterior_.data());
+    linalg::kernels().axpy(kCurves, trust, &log_white_[k * kCurves], normalizer_.data());
     total_trust += trust;
   }
   kernels().log(posterior_.data(), kCurves);
@@ -68,7 +66,7 @@ void Spectrum::spatial_share(const Doubles& power, Doubles& share) {
   normalise_logs(posterior_);
 
   const auto fitted_white = [&](Index k) {
-    return std::inner_product(posterior_.begin(), posterior_.end(), &white_[k * kCurves], 0.0);
+    return linalg::kernels().dot(kCurves, posterior_.data(), &white_[k * kCurves]);
   };
   const double floor = fitted_white(fine - 1) * power.back();
   share.resize(power.size());

@@ -6,10 +6,12 @@ namespace basisvoting::vote {
 
 void Votes::take(const Coefficients& data, const std::uint8_t* chosen) {
   data_ = &data;
-  function.clear();
+  function.resize(static_cast<std::size_t>(data.d));
+  Index taken = 0;
   for (Index j = 0; j < data.d; ++j) {
-    if (chosen[j]) function.push_back(j);
+    if (chosen[j]) function[taken++] = j;
   }
+  function.resize(static_cast<std::size_t>(taken));
   for (Doubles* values : {&a, &b, &scaling}) values->resize(function.size());
   for (Index i = 0; i < count(); ++i) {
     const Index j = function[i];
@@ -38,12 +40,14 @@ void Votes::correlate(const Doubles& in, Doubles& out) {
   out = in;
   if (!correlated()) return;
   poll_interrupt();
-  const Index size = function.back() + 1;
+  Index used = count();
+  while (used > 1 && in[used - 1] == 0) --used;
+  const Index size = function[used - 1] + 1;
   spread_.fill(size);
   product_.fill(size);
-  for (Index i = 0; i < count(); ++i) spread_[function[i]] = in[i] * scaling[i];
+  for (Index i = 0; i < used; ++i) spread_[function[i]] = in[i] * scaling[i];
   data_->covariance->apply(size, spread_.data(), product_.data());
-  for (Index i = 0; i < count(); ++i) out[i] = product_[function[i]] * scaling[i];
+  for (Index i = 0; i < used; ++i) out[i] = product_[function[i]] * scaling[i];
 }
 
 // Conjugate gradients. Every iterate is an unbiased weighting, so stopping early is safe.

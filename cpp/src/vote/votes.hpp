@@ -6,6 +6,7 @@
 #include <numeric>
 #include <vector>
 
+#include "linalg/kernels.hpp"
 #include "vote/constants.hpp"
 #include "vote/kernels.hpp"
 #include "vote/vote.hpp"
@@ -25,7 +26,7 @@ using Doubles = Array<double>;
 inline double square(double value) { return value * value; }
 inline double real(Index count) { return static_cast<double>(count); }
 inline double dot(const Doubles& u, const Doubles& v) {
-  return std::inner_product(u.begin(), u.end(), v.begin(), 0.0);
+  return linalg::kernels().dot(u.count(), u.data(), v.data());
 }
 inline Sums operator+(const Sums& u, const Sums& v) {
   return {u.count + v.count, u.aa + v.aa, u.ar + v.ar, u.rr + v.rr};
@@ -81,7 +82,7 @@ class Votes {
   }
   void mark(Window window, Doubles& out) const;
 
-  /// out = C in, where C is the correlation matrix of the votes' noise.
+  /// out = C in, where C is the correlation matrix of the votes' noise, as far as `in` is not 0.
   void correlate(const Doubles& in, Doubles& out);
   /// out = the inverse of the marked votes' correlations times their values, and 0 elsewhere.
   void whiten(const Doubles& marks, const Doubles& values, Doubles& out);

@@ -91,7 +91,10 @@ def as_matrix(values: Any, label: str) -> Floats:
 def all_finite(array: Floats) -> bool:
     if array.size <= 4096:
         return bool(np.count_nonzero(np.isfinite(array)) == array.size)
-    # Slower to start, but without a temporary array.
+    # Slower to start, but without a temporary array. Only an overflow needs the extremes.
+    with np.errstate(all="ignore"):
+        if math.isfinite(array.sum()):
+            return True
     return math.isfinite(array.min()) and math.isfinite(array.max())
 
 
