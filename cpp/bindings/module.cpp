@@ -42,7 +42,7 @@ void register_all(py::module_& module) {
   });
   module.attr("VERDICTS") = describe_all(Verdict::weak, [](Verdict v) { return name(v); });
   module.attr("FAMILIES") = describe_all(Family::wavelet, [](Family f) { return name(f); });
-  module.attr("FAILURES") = describe_all(Failure::out_of_range, explain);
+  module.attr("FAILURES") = describe_all(Failure::not_converged, explain);
   module.def("config", config_dict);
   module.def("progress", [] { return main_progress; });
   register_options(module);

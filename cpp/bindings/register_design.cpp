@@ -33,7 +33,7 @@ py::array_t<Out> to_array(const std::vector<In>& values, Get get) {
 }
 
 py::list to_list(const std::vector<Note>& notes) {
-  constexpr const char* kTopics[] = {"basis", "conditioning", "covariates", "weights"};
+  constexpr const char* kTopics[] = {"basis", "conditioning", "covariates", "weights", "outcome"};
   py::list list;
   for (const Note& note : notes) {
     list.append(py::make_tuple(kTopics[static_cast<int>(note.topic)], note.warning, note.message));
@@ -74,7 +74,9 @@ py::dict to_dict(const std::vector<Estimate>& estimates, const std::vector<Note>
 Design make_design(const std::optional<Strided>& coords, const BasisOptions& basis,
                    const std::optional<Strided>& matrix, const std::optional<Strided>& covariates,
                    const std::optional<Contiguous>& weights, bool intercept,
-                   const std::string& adjust, const std::string& orthonormalize, int threads) {
+                   const std::string& adjust, const std::string& orthonormalize,
+                   const std::string& family, const std::optional<Contiguous>& offset,
+                   const std::optional<Contiguous>& trials, int threads) {
   DesignOptions options{basis,
                         view(covariates),
                         view(weights),
@@ -82,6 +84,10 @@ Design make_design(const std::optional<Strided>& coords, const BasisOptions& bas
                         parse<Adjust>(adjust, {"joint", "residualize"}),
                         parse<Orthonormalize>(orthonormalize, {"automatic", "always", "never"})};
   options.basis.matrix = view(matrix);
+  options.outcome_family =
+      parse<OutcomeFamily>(family, {"gaussian", "poisson", "negative_binomial", "binomial"});
+  options.offset = view(offset);
+  options.trials = view(trials);
   return run_released(threads, [&](const Execution& execution) {
     return Design(view(coords), options, execution);
   });
@@ -115,7 +121,8 @@ py::tuple path(const Design& design, const Contiguous& y, const Contiguous& x,
 void register_design(py::module_& module) {
   py::class_<Design>(module, "Design")
       .def(py::init(&make_design), py::kw_only(), "coords"_a, "basis"_a, "matrix"_a, "covariates"_a,
-           "weights"_a, "intercept"_a, "adjust"_a, "orthonormalize"_a, "threads"_a)
+           "weights"_a, "intercept"_a, "adjust"_a, "orthonormalize"_a, "family"_a, "offset"_a,
+           "trials"_a, "threads"_a)
       .def("estimate", estimate_one, "y"_a, "x"_a, "options"_a, "threads"_a)
       .def("estimate_many", estimate_many, "y"_a, "x"_a, "options"_a, "threads"_a)
       .def("path", path, "y"_a, "x"_a, "ds"_a, "options"_a, "threads"_a);

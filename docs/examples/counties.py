@@ -35,9 +35,17 @@ COVARIATES = [
     "age_45_64",
 ]
 COLUMNS = ["lon", "lat", "deaths", "population", "pm25", *COVARIATES]
-VOTES: dict[str, dict[str, Any]] = {
-    "the paper's vote": {"adjust": "residualize", "bandwidth": "silverman"},
-    "the default vote": {},
+MODELS: dict[str, dict[str, Any]] = {
+    "the paper's vote on log rates": {
+        "y": "log_rate",
+        "adjust": "residualize",
+        "bandwidth": "silverman",
+    },
+    "the default vote on deaths": {
+        "y": "deaths",
+        "family": "negative_binomial",
+        "offset": "log_population",
+    },
 }
 
 
@@ -87,7 +95,8 @@ def read_counties(path: str) -> pd.DataFrame:
     if (table["lat"].abs() > 90).any():
         raise ValueError(f"lat reaches {table['lat'].abs().max():g}; remove any row of totals.")
     table["density"] = np.log(table["density"])
-    # A county without deaths counts as having half of one, so that its log is finite.
+    table["log_population"] = np.log(table["population"])
+    # For the paper's model, a county without deaths has half of one, so that its log is finite.
     table["log_rate"] = np.log(np.maximum(table["deaths"], 0.5) / table["population"])
     return table
 
@@ -109,11 +118,10 @@ def main() -> None:
         sys.exit(f"Cannot read {source}: {error}")
     bv.show_config()
     for basis in ("tprs", "fourier"):
-        for name, settings in VOTES.items():
+        for name, settings in MODELS.items():
             path = bv.path(
-                "log_rate",
-                "pm25",
-                ["lon", "lat"],
+                x="pm25",
+                coords=["lon", "lat"],
                 ds=range(100, 801, 100),
                 data=counties,
                 covariates=COVARIATES,

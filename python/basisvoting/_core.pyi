@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Floats = NDArray[np.float64]
-# (topic, is a warning, message); the topic is basis, conditioning, covariates or weights.
+# (topic, is a warning, message); the topic is basis, conditioning, covariates, weights or outcome.
 _Note = tuple[str, bool, str]
 
 VERDICTS: tuple[str, ...]
@@ -102,6 +102,9 @@ class Design:
         intercept: bool,
         adjust: str,
         orthonormalize: str,
+        family: str,
+        offset: _Floats | None,
+        trials: _Floats | None,
         threads: int,
     ) -> None: ...
     def estimate(self, y: _Floats, x: _Floats, options: VoteOptions, threads: int) -> _Fit: ...

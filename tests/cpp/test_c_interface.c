@@ -220,10 +220,34 @@ static void test_values_that_are_not_finite(void) {
   REFUSED(bv_estimate(N, y, functions, 2, coords, NULL, &fit), "constant");
 }
 
+static void test_counts(void) {
+  static double scaled[N], deaths[N], log_population[N], trials[N];
+  for (int i = 0; i < N; ++i) {
+    scaled[i] = x[i] / 200;
+    log_population[i] = 6 + sin(3.0 * i);
+    deaths[i] = round(exp(log_population[i] + y[i] / 200) * (1 + 0.03 * sin(1.0 * i * i)));
+    trials[i] = 1e9;
+  }
+  bv_options options = cosine_options();
+  options.offset = log_population;
+  REFUSED(bv_estimate(N, deaths, scaled, 2, coords, &options, &fit), "offset");
+  for (options.family = BV_FAMILY_POISSON; options.family <= BV_FAMILY_BINOMIAL; ++options.family) {
+    if (options.family == BV_FAMILY_BINOMIAL) options.trials = trials;
+    CHECK(bv_estimate(N, deaths, scaled, 2, coords, &options, &fit) == BV_OK);
+    CHECK(fabs(fit.beta - 2.5) < 0.1);
+    REFUSED(bv_estimate(N, y, scaled, 2, coords, &options, &fit), "fractional");
+  }
+  REFUSED(bv_estimate(N, deaths, scaled, 2, coords, &options, &fit), "family");
+  options.family = BV_FAMILY_BINOMIAL;
+  options.trials = NULL;
+  REFUSED(bv_estimate(N, deaths, scaled, 2, coords, &options, &fit), "trials");
+}
+
 int main(void) {
   make_data();
   test_one_call();
   test_design();
+  test_counts();
   test_mode_and_graph();
   test_null_pointers_and_sizes();
   test_bad_options();

@@ -84,7 +84,7 @@ def test_counties_on_a_simulated_table(tmp_path, monkeypatch, capsys):
     pm25 = 9 + np.sin(np.outer(lon, rng.normal(size=30)) + np.outer(lat, rng.normal(size=30))).sum(
         1
     )
-    deaths = 100 * 1.1**pm25 * rng.lognormal(sigma=0.05, size=n)
+    deaths = rng.poisson(100 * 1.1**pm25 * rng.lognormal(sigma=0.05, size=n))
     table = np.column_stack([lon, lat, pm25, deaths, np.full(n, 1e5), 1 + rng.random((n, 12))])
     header = ",".join(["lon", "lat", "pm25", "deaths", "population", *names])
     np.savetxt(tmp_path / "table.csv", table, delimiter=",", header=header, comments="")

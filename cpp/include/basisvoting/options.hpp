@@ -14,6 +14,8 @@ enum class Orthonormalize { automatic, always, never };
 enum class Candidates { drop_one, projection };
 enum class Kernel { gaussian, epanechnikov, triangular, biweight };
 enum class BandwidthRule { automatic, silverman, fixed };
+/// The links are the identity, the logarithm twice, and the logit.
+enum class OutcomeFamily { gaussian, poisson, negative_binomial, binomial };
 
 struct BasisOptions {
   Family family = Family::automatic;
@@ -40,6 +42,12 @@ struct DesignOptions {
   Adjust adjust = Adjust::joint;
   /// `automatic` orthonormalises a named family that is far from orthogonal over the sample.
   Orthonormalize orthonormalize = Orthonormalize::automatic;
+  /// With any but `gaussian`, y holds counts and the effect is a log rate ratio or log odds ratio.
+  OutcomeFamily outcome_family = OutcomeFamily::gaussian;
+  /// Added to the linear predictor of counts, as the logarithm of a population is.
+  VectorView offset = {};
+  /// OutcomeFamily::binomial: the number of trials in each row; none means 1.
+  VectorView trials = {};
 };
 
 struct VoteOptions {

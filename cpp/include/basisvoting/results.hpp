@@ -12,11 +12,22 @@ namespace basisvoting {
 enum class Verdict { clear, diffuse, contested, weak };
 
 /// Why one replicate of a batch has no estimate.
-enum class Failure { none, not_finite, constant_exposure, explained_exposure, out_of_range };
+enum class Failure {
+  none,
+  not_finite,
+  constant_exposure,
+  explained_exposure,
+  out_of_range,
+  not_a_count,
+  above_trials,
+  no_events,
+  separated,
+  not_converged
+};
 
 /// Something that the library did or found and that the caller should know.
 struct Note {
-  enum class Topic { basis, conditioning, covariates, weights };
+  enum class Topic { basis, conditioning, covariates, weights, outcome };
   Topic topic = Topic::basis;
   /// True when it casts doubt on the result.
   bool warning = false;

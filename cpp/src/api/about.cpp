@@ -76,6 +76,21 @@ const char* explain(Failure failure) {
              "remove the covariates that determine it";
     case Failure::out_of_range:
       return "the scales of y and x put the effect beyond the range of a double; rescale x or y";
+    case Failure::not_a_count:
+      return "y has a negative or fractional value, or one above 2^53; give counts, with the log "
+             "of "
+             "a rate's denominator as offset, or a share's as trials";
+    case Failure::above_trials:
+      return "y has more successes than trials; give each row's number of trials";
+    case Failure::no_events:
+      return "y is zero in every row, or every trial is a success, so no effect can be estimated; "
+             "give an outcome that varies";
+    case Failure::separated:
+      return "x or the covariates separate the rows where y has events from the others, so the "
+             "effect has no finite estimate; remove the covariates that do, or add data";
+    case Failure::not_converged:
+      return "the fit of y's means did not converge; check y, x and offset for extreme values, "
+             "remove covariates that separate y, or lower d";
   }
   return "unknown";
 }

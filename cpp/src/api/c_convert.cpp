@@ -25,6 +25,8 @@ static_assert(same(BV_KERNEL_BIWEIGHT, Kernel::biweight));
 static_assert(same(BV_BANDWIDTH_FIXED, BandwidthRule::fixed));
 static_assert(same(BV_VERDICT_WEAK, Verdict::weak) && same(BV_VERDICT_DIFFUSE, Verdict::diffuse));
 static_assert(same(BV_FAILURE_OUT_OF_RANGE, Failure::out_of_range));
+static_assert(same(BV_FAILURE_NOT_CONVERGED, Failure::not_converged));
+static_assert(same(BV_FAMILY_BINOMIAL, OutcomeFamily::binomial));
 
 // Compiled callers depend on these sizes for good.
 static_assert(sizeof(void*) != 8 || sizeof(bv_options) == 288);
@@ -97,6 +99,10 @@ DesignOptions to_design_options(const bv_options& options, int64_t n, int64_t di
   design.intercept = options.intercept != 0;
   design.adjust = static_cast<Adjust>(options.adjust);
   design.orthonormalize = static_cast<Orthonormalize>(options.orthonormalize);
+  design.outcome_family =
+      static_cast<OutcomeFamily>(std::clamp<int64_t>(options.family, -1, BV_FAMILY_BINOMIAL + 1));
+  if (options.offset) design.offset = {options.offset, to_index(n, "n")};
+  if (options.trials) design.trials = {options.trials, to_index(n, "n")};
   return design;
 }
 

@@ -5,6 +5,7 @@
 #include "base/parallel.hpp"
 #include "basisvoting/basisvoting.hpp"
 #include "fit/batch.hpp"
+#include "fit/counts.hpp"
 #include "fit/path.hpp"
 
 namespace basisvoting {
@@ -15,6 +16,10 @@ void check_sample(const char* name, VectorView values, Index n) {
   check_rows(name, values.size, n);
   require_memory(6 * double(n), text("an estimate on ", n, " observations"), "use fewer");
   check_finite(name, as_column(values));
+}
+
+auto batch_route(const detail::Plan& plan) {
+  return plan.outcome() ? fit::run_count_batch : fit::run_batch;
 }
 
 }  // namespace
@@ -36,8 +41,8 @@ Fit Design::estimate(VectorView y, VectorView x, const VoteOptions& options,
   check_sample("y", y, n());
   check_sample("x", x, n());
   Fit result;
-  Batch batch = fit::run_batch(*plan_, MatrixView::row_major(y.data, 1, n()),
-                               MatrixView::row_major(x.data, 1, n()), options, &result);
+  Batch batch = batch_route(*plan_)(*plan_, MatrixView::row_major(y.data, 1, n()),
+                                    MatrixView::row_major(x.data, 1, n()), options, &result);
   static_cast<Estimate&>(result) = batch.estimates[0];
   if (result.failure != Failure::none) refuse(explain(result.failure));
   result.notes = std::move(batch.notes);
@@ -55,7 +60,7 @@ Batch Design::estimate_many(MatrixView y, MatrixView x, const VoteOptions& optio
   if (x.rows != 1 && x.rows != y.rows) {
     refuse("X has ", x.rows, " replicates and Y has ", y.rows, "; give as many, or a single X");
   }
-  return fit::run_batch(*plan_, y, x, options, nullptr);
+  return batch_route(*plan_)(*plan_, y, x, options, nullptr);
 }
 
 Path Design::path(VectorView y, VectorView x, const std::vector<Index>& ds,
@@ -64,7 +69,7 @@ Path Design::path(VectorView y, VectorView x, const std::vector<Index>& ds,
   check_vote_options(options);
   check_sample("y", y, n());
   check_sample("x", x, n());
-  return fit::run_path(*plan_, y, x, ds, options);
+  return (plan_->outcome() ? fit::run_count_path : fit::run_path)(*plan_, y, x, ds, options);
 }
 
 Fit estimate(VectorView y, VectorView x, MatrixView coords, const DesignOptions& design,

@@ -27,6 +27,16 @@ Controls::Controls(Index rows, const DesignOptions& options)
   set_covariates(options.covariates);
 }
 
+Controls Controls::reweighted(const Vector& given) const {
+  Controls other(*this);
+  other.set_weights({given.data(), given.size()});
+  const auto own = covariates.rightCols(covariates.cols() - covariates_hold_constant);
+  other.set_covariates(MatrixView::column_major(own.data(), n, own.cols()));
+  other.notes = notes;
+  other.least_variance = 1 / given.mean();
+  return other;
+}
+
 void Controls::set_weights(VectorView given) {
   check_weights(given, n);
   weights = Eigen::Map<const Vector>(given.data, n);

@@ -12,6 +12,9 @@ class Controls {
  public:
   Controls(Index rows, const DesignOptions& options);
 
+  /// The same terms under other weights: for each row, the most precision that it can have.
+  Controls reweighted(const Vector& given) const;
+
   /// The weighted inner product of two vectors of length n.
   double inner(const double* a, const double* b) const;
   double mean(const double* values) const;
@@ -37,6 +40,8 @@ class Controls {
   Adjust adjust;
   /// Scaled to a mean of 1; empty means ones.
   Vector weights;
+  /// What is known beforehand of the noise in a row of weight 1, in the units of y.
+  double least_variance = 0;
   /// Orthonormal under the weights. A caller's matrix may lack the constant, so it then comes
   /// first.
   Matrix covariates;

@@ -77,7 +77,10 @@ void Analysis::run(const design::Model& model, std::shared_ptr<const design::Fra
     return factor.square_rounding * size / divisor + rounding * rounding;
   };
   data.x_variance_floor = variance_floor(0);
-  data.y_variance_floor = variance_floor(1);
+  // Where counts are all zero they show no noise, and local functions there would agree exactly.
+  const double least_noise =
+      std::sqrt(model.controls().least_variance) * normalizer[1] / sample.y.scale;
+  data.y_variance_floor = variance_floor(1) + least_noise * least_noise;
 
   if (options.bandwidth_rule == BandwidthRule::fixed) {
     options.bandwidth = std::clamp(options.bandwidth / units().scale, 1e-150, 1e150);

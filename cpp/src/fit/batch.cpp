@@ -30,14 +30,6 @@ struct Round {
   std::vector<double>& likelihood;
 };
 
-Estimate failed(Estimate estimate, Failure failure) {
-  estimate.beta = estimate.se = estimate.ci_low = estimate.ci_high = estimate.pvalue =
-      estimate.bandwidth = estimate.unit_bias = std::numeric_limits<double>::quiet_NaN();
-  estimate.verdict = Verdict::weak;
-  estimate.failure = failure;
-  return estimate;
-}
-
 /// One thread's storage for a group of replicates, which share each matrix product.
 class Worker {
  public:
@@ -140,6 +132,14 @@ void run_round(const Round& round) {
 }
 
 }  // namespace
+
+Estimate failed(Estimate estimate, Failure failure) {
+  estimate.beta = estimate.se = estimate.ci_low = estimate.ci_high = estimate.pvalue =
+      estimate.bandwidth = estimate.unit_bias = std::numeric_limits<double>::quiet_NaN();
+  estimate.verdict = Verdict::weak;
+  estimate.failure = failure;
+  return estimate;
+}
 
 void merge_notes(std::vector<Note>& notes, const std::vector<Note>& more) {
   for (const Note& note : more) {

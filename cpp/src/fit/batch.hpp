@@ -10,6 +10,9 @@ namespace basisvoting::fit {
 Batch run_batch(const detail::Plan& plan, MatrixView y, MatrixView x, const VoteOptions& options,
                 Fit* detail);
 
+/// `estimate` without its numbers.
+Estimate failed(Estimate estimate, Failure failure);
+
 /// Appends the notes of `more` that `notes` lacks.
 void merge_notes(std::vector<Note>& notes, const std::vector<Note>& more);
 

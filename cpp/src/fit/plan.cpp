@@ -28,6 +28,7 @@ constexpr Index kMostSplineLocations = 4096;
 Plan::Plan(MatrixView coords, const DesignOptions& options)
     : basis_(options.basis), orthonormalize_(options.orthonormalize) {
   basis::check_options(basis_);
+  glm::check_family(options);
   basis_.matrix = {};
   if (orthonormalize_ < Orthonormalize::automatic || orthonormalize_ > Orthonormalize::never) {
     refuse("orthonormalize names no choice; use automatic, always or never");
@@ -43,13 +44,29 @@ Plan::Plan(MatrixView coords, const DesignOptions& options)
   }
 
   locations_ = basis::make_locations(coords, basis_);
-  controls_ = std::make_unique<design::Controls>(locations_->n(), options);
+  set_rows(locations_->n(), options);
   basis::check_supported(basis_.d, std::min(locations_->distinct, controls_->counted));
   if (basis_.family == Family::automatic || basis::is_tensor(basis_.family)) {
     box_ = std::make_shared<basis::Box>(locations_);
   }
   list_attempts();
   model(attempts_.front().family);
+}
+
+Plan::Plan(const Plan& counts, const Vector& weights)
+    : basis_(counts.basis_),
+      orthonormalize_(counts.orthonormalize_),
+      locations_(counts.locations_),
+      box_(counts.box_),
+      controls_(std::make_unique<design::Controls>(counts.controls_->reweighted(weights))),
+      shared_columns_(counts.shared_columns_),
+      attempts_(counts.attempts_) {}
+
+void Plan::set_rows(Index n, const DesignOptions& options) {
+  controls_ = std::make_unique<design::Controls>(n, options);
+  if (options.outcome_family != OutcomeFamily::gaussian) {
+    outcome_ = std::make_unique<glm::Outcome>(n, options);
+  }
 }
 
 void Plan::use_matrix(const DesignOptions& options) {
@@ -66,7 +83,8 @@ void Plan::use_matrix(const DesignOptions& options) {
   Factor::check_memory(basis_.d);
   const SerialIfSmall serial(double(matrix.rows) * double(basis_.d) * double(basis_.d));
   auto columns = basis::user_columns(matrix, basis_.d);
-  controls_ = std::make_unique<design::Controls>(matrix.rows, options);
+  set_rows(matrix.rows, options);
+  if (outcome_) shared_columns_ = columns;
   Slot& slot = slots_[static_cast<int>(Family::matrix)];
   slot.model = std::make_unique<Model>(Family::matrix, std::move(columns), *controls_,
                                        Factor::Extent::all, orthonormalize_);
@@ -96,7 +114,8 @@ bool Plan::is_separable(const Model& model) const {
 }
 
 bool Plan::is_orthogonal_grid() const {
-  return is_full_grid() && controls_->weights.size() == 0 && controls_->n <= kLargestCompleteGrid;
+  return is_full_grid() && controls_->weights.size() == 0 && !outcome_ &&
+         controls_->n <= kLargestCompleteGrid;
 }
 
 Index Plan::default_d(Family family) const {
@@ -118,9 +137,12 @@ std::unique_ptr<const Model> Plan::build(Family family) const {
   if (!basis::is_tensor(family)) {
     BasisOptions options = basis_;
     options.family = family;
-    return std::make_unique<Model>(
-        family, basis::adapted_columns(*locations_, options, controls_->weights, d, chooses_d),
-        *controls_, Factor::Extent::all, orthonormalize_);
+    auto columns = shared_columns_ ? shared_columns_
+                                   : basis::adapted_columns(*locations_, options,
+                                                            controls_->weights, d, chooses_d);
+    if (outcome_ && splines) shared_columns_ = columns;
+    return std::make_unique<Model>(family, std::move(columns), *controls_, Factor::Extent::all,
+                                   orthonormalize_);
   }
 
   if (chooses_d && is_orthogonal_grid()) d = controls_->n;

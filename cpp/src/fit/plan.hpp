@@ -9,6 +9,7 @@
 
 #include "basis/box.hpp"
 #include "design/model.hpp"
+#include "glm/outcome.hpp"
 
 namespace basisvoting::detail {
 
@@ -23,8 +24,12 @@ struct Attempt {
 class Plan {
  public:
   Plan(MatrixView coords, const DesignOptions& options);
+  /// The linear plan for one outcome of `counts`, under that outcome's working weights.
+  Plan(const Plan& counts, const Vector& weights);
 
   const design::Controls& controls() const { return *controls_; }
+  /// Null for the Gaussian family.
+  const glm::Outcome* outcome() const { return outcome_.get(); }
   const std::vector<Attempt>& attempts() const { return attempts_; }
   /// Whether the model transforms a raster axis by axis.
   bool is_separable(const design::Model& model) const;
@@ -52,6 +57,7 @@ class Plan {
   };
 
   void use_matrix(const DesignOptions& options);
+  void set_rows(Index n, const DesignOptions& options);
   void list_attempts();
   std::unique_ptr<const design::Model> build(Family family) const;
   bool is_full_grid() const { return box_ && box_->is_full_grid; }
@@ -63,6 +69,9 @@ class Plan {
   basis::LocationsPtr locations_;
   basis::BoxPtr box_;
   std::unique_ptr<const design::Controls> controls_;
+  std::unique_ptr<const glm::Outcome> outcome_;
+  /// With an outcome family, the splines or the caller's matrix, which no weights change.
+  mutable basis::ColumnsPtr shared_columns_;
   std::vector<Attempt> attempts_;
   mutable std::array<Slot, static_cast<int>(Family::wavelet) + 1> slots_;
 };

@@ -31,6 +31,10 @@ _CHANGES: list[tuple[int, tuple[str, ...], str, Any]] = [
     (2, ("Fit",), "scales", ()),
     (2, _VOTES, "unit_bias", None),
     (2, ("_BivariateMatern",), "_nugget", 0.0),
+    (2, (*_VOTES, "Comparison", "Estimate", "Sample"), "family", "gaussian"),
+    (2, ("Sample",), "offset", None),
+    (2, ("Sample",), "trials", None),
+    (2, ("Comparison",), "notes", ()),
     (2, ("Design",), "labels", {}),
     (2, ("Scenario",), "_layout", lambda old: vars(old["_layout"])),
 ]

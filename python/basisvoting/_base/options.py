@@ -12,6 +12,7 @@ import numpy as np
 Adjust = Literal["joint", "residualize"]
 Bandwidth = Literal["auto", "silverman"] | float
 Candidates = Literal["drop_one", "projection"]
+Family = Literal["gaussian", "poisson", "negative_binomial", "binomial"]
 Kernel = Literal["gaussian", "epanechnikov", "triangular", "biweight"]
 Missing = Literal["raise", "drop"]
 Orthonormalize = Literal["auto"] | bool

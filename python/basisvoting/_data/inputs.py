@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from .._base.options import choice, flag
 from .categories import category_codes, indicators, split_mixed
 from .coordinates import check_coordinates, has_geometry, read_coordinates
+from .counts import GAUSSIAN, Outcome, check_outcome_columns
 from .labels import row_labels
 from .numbers import Floats, as_matrix, as_vector
 from .rasters import grid_of_fields
@@ -35,9 +37,12 @@ class Layout:
     #: Positions, among the caller's rows, of those left out for a missing value.
     dropped: NDArray[np.intp] = field(default_factory=lambda: _NO_ROWS)
     notes: tuple[str, ...] = ()
+    family: str = "gaussian"
+    offset: Floats | None = None
+    trials: Floats | None = None
 
     def arrays(self) -> dict[str, Any]:
-        names = ("coords", "matrix", "covariates", "weights")
+        names = ("coords", "matrix", "covariates", "weights", "offset", "trials")
         return {name: array for name in names if (array := getattr(self, name)) is not None}
 
     def owned(self) -> Layout:
@@ -75,16 +80,17 @@ def prepare(
     missing: str = "raise",
     matrix: Any = None,
     intercept: bool = True,
+    outcome: Outcome = GAUSSIAN,
 ) -> Inputs:
     """Check and convert the data of one fit, copying only what is not float64 already."""
     rows = Rows()
-    outcome, exposure, names = read_pair(y, x, data, rows)
+    y, x, names = read_pair(y, x, data, rows)
     layout = read_layout(
-        rows, coords, matrix, covariates, weights, data, geographic, missing, intercept
+        rows, coords, matrix, covariates, weights, data, geographic, missing, intercept, outcome
     )
     if layout.dropped.size:
-        outcome, exposure = np.delete(outcome, layout.dropped), np.delete(exposure, layout.dropped)
-    return Inputs(**vars(layout), y=outcome, x=exposure, names=names)
+        y, x = np.delete(y, layout.dropped), np.delete(x, layout.dropped)
+    return Inputs(**vars(layout), y=y, x=x, names=names)
 
 
 def read_pair(
@@ -99,6 +105,17 @@ def read_pair(
 
 def read_vector(values: Any, argument: str, data: Any, rows: Rows) -> Floats:
     return _add_vector(one_column(values, argument, data), rows)
+
+
+def read_or_repeat(
+    values: Any, argument: str, data: Any, rows: Rows, matrix: Any = None
+) -> Floats | None:
+    """A column, or one number for all the rows read so far, or else for those of a basis."""
+    if values is None:
+        return None
+    if isinstance(values, Real):
+        values = np.full(rows.count if rows.count > 0 else np.shape(matrix)[:1], values)
+    return read_vector(values, argument, data, rows)
 
 
 def _add_vector(column: Column, rows: Rows) -> Floats:
@@ -118,10 +135,12 @@ def read_layout(
     geographic: bool,
     missing: str,
     intercept: bool,
+    outcome: Outcome = GAUSSIAN,
 ) -> Layout:
     """Also leaves out the rows that earlier additions to `rows` lack."""
     choice(missing, "missing", ("raise", "drop"))
     layout = Layout(None, None, None, None, flag(geographic, "geographic"))
+    layout.family = outcome.checked_family()
     if matrix is None:
         if coords is None and has_geometry(data):
             coords = data
@@ -136,6 +155,8 @@ def read_layout(
     if weights is not None:
         layout.weights = _read_weights(weights, data, rows)
     terms = [] if covariates is None else _read_covariates(covariates, data, rows)
+    layout.offset = read_or_repeat(outcome.offset, "offset", data, rows, matrix)
+    layout.trials = read_or_repeat(outcome.trials, "trials", data, rows, matrix)
     if matrix is not None:
         layout.matrix = _read_basis(matrix, data, rows)
     rows.reconcile()
@@ -145,7 +166,8 @@ def read_layout(
         layout = layout.subset(keep)
         terms = [(label, values[keep]) for label, values in terms]
     layout.covariates, labels, notes = _expand(terms, intercept)
-    screen(rows, layout.dropped, layout.weights, layout.covariates, labels)
+    screen(rows, layout.dropped, layout.weights, layout.covariates, labels, layout.family)
+    check_outcome_columns(layout.offset, layout.trials)
     if layout.coords is not None:
         check_coordinates(layout.coords, layout.geographic)
     layout.notes = rows.notes + notes

@@ -63,7 +63,7 @@ def screen_replicates(Y: Floats, X: Floats, se: Floats, layout: Layout, rows: Ro
             values = table[replicate, used]
             if not all_finite(values):
                 continue
-            doubt = doubt_about(label, name.lower(), values, len(table))
+            doubt = doubt_about(label, name.lower(), values, len(table), layout.family)
             covariates = layout.covariates if name == "Y" else None
             if not doubt and covariates is not None and find_copy(values, covariates[used]):
                 doubt = f"{label} is among the covariates, where it explains itself; remove it."

@@ -20,6 +20,7 @@ def screen(
     weights: Floats | None,
     covariates: Floats | None,
     labels: Sequence[str] = (),
+    family: str = "gaussian",
 ) -> None:
     """Check the columns in `rows` where they count: in rows that are kept and have weight."""
     if not rows.screens:
@@ -33,7 +34,7 @@ def screen(
         if values.ndim == 2 and column.argument != "basis":
             parts = list(zip(column_labels(column.label, values), values.T, strict=True))
         for label, part in parts:
-            if doubt := doubt_about(label, column.argument, part):
+            if doubt := doubt_about(label, column.argument, part, family=family):
                 rows.doubt(doubt)
         if column.argument == "y" and covariates is not None:
             _check_for_copy(column.label, values, covariates[weighted], labels, rows)
@@ -44,7 +45,9 @@ def column_labels(label: str, matrix: Floats) -> list[str]:
     return [label] if count == 1 else [f"{label} (column {j})" for j in range(count)]
 
 
-def doubt_about(label: str, argument: str, values: Floats, tests: int = 1) -> str | None:
+def doubt_about(
+    label: str, argument: str, values: Floats, tests: int = 1, family: str = "gaussian"
+) -> str | None:
     """What to warn of in a finite column, or in a whole basis."""
     low, high, _ = outline = outline_of(values)
     if codes := no_data_codes(values, outline):
@@ -53,8 +56,8 @@ def doubt_about(label: str, argument: str, values: Floats, tests: int = 1) -> st
             f"{label} holds {listed} of {values.size} values, which looks like a code for no "
             "data. If it is, replace it with NaN and pass missing='drop'."
         )
-    if values.ndim != 1:
-        return None
+    if values.ndim != 1 or (family != "gaussian" and argument in ("y", "trials")):
+        return None  # Among counts, a few large ones are ordinary.
     if argument == "coords" and is_calendar_code(values, low, high):
         return (
             f"{label} holds numbers such as {low:.0f}, which look like dates but are unevenly "

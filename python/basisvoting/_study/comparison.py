@@ -10,13 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.checks import confidence_level
-from .._base.options import Missing, alternatives, optional_count
+from .._base.options import Family, Missing, alternatives, optional_count
 from .._base.progress import report_step, shows_progress
 from .._base.warnings import BasisVotingWarning, warn
 from .._data.confounder import prepare_with_confounder
+from .._data.counts import Outcome, check_counts
 from .._data.inputs import match_basis
 from .._data.rows import Rows
 from .._present import table_plots
+from .._present.ratios import with_ratios
 from .._present.report import Report, figures
 from .._present.tabulate import Tabular
 from .methods import NAMES, Answer, Method, read_methods, reason, set_up
@@ -36,6 +38,14 @@ class Comparison(Tabular):
     #: The columns' names, if they had any.
     outcome: str | None
     exposure: str | None
+    #: Of the outcome. With any but "gaussian", the estimates are log rate or odds ratios.
+    family: str = "gaussian"
+    #: Which methods were left out, and why.
+    notes: tuple[str, ...] = ()
+
+    def summary(self, per: float = 1) -> str:
+        """The result as text, to print. A rate or odds ratio is for an increase of `per` in x."""
+        return self._describe(per).text()
 
     def __getitem__(self, label: str) -> Any:
         if label not in self.fits:
@@ -49,11 +59,14 @@ class Comparison(Tabular):
     def to_dict(self) -> dict[str, Any]:
         """The table and its settings, ready for `json.dumps`; NaN and infinities become None."""
         names = {"outcome": self.outcome, "exposure": self.exposure}
-        return {**super().to_dict(), "n": self.n, "dropped": self.dropped.tolist(), **names}
+        about = {"family": self.family, "notes": list(self.notes), **names}
+        return {**super().to_dict(), "n": self.n, "dropped": self.dropped.tolist(), **about}
 
-    def _describe(self) -> Report:
-        rows = [("method", "estimate", f"{100 * self.level:g}% interval", "verdict")]
-        notes = []
+    def _describe(self, per: float = 1) -> Report:
+        rows: list[tuple[str, ...]] = [
+            ("method", "estimate", f"{100 * self.level:g}% interval", "verdict")
+        ]
+        notes = list(self.notes)
         if len(self.dropped):
             notes.append(f"Rows dropped for missing values: {len(self.dropped)}.")
         for row in self._rows():
@@ -64,6 +77,8 @@ class Comparison(Tabular):
             beta, low, high = figures(row["se"], row["beta"], row["ci_low"], row["ci_high"])
             interval = "" if math.isnan(row["ci_low"]) else f"{low} to {high}"
             rows.append((row["method"], beta, interval, row["verdict"]))
+        ci = self.table["ci_low"], self.table["ci_high"]
+        rows = with_ratios(rows, self.family, per, self.table["beta"], ci)
         title = f"Effect of {self.exposure or 'x'} on {self.outcome or 'y'}, from {self.n} rows"
         return Report(title, rows, notes)
 
@@ -79,6 +94,9 @@ def compare(
     data: Any = None,
     covariates: Any = None,
     weights: Any = None,
+    family: Family = "gaussian",
+    offset: Any = None,
+    trials: Any = None,
     geographic: bool = False,
     level: float = 0.95,
     missing: Missing = "raise",
@@ -93,6 +111,7 @@ def compare(
         A list, or a dict by label. An entry is "voting", the name of a function of `bv.baselines`,
         or a function of a `bv.simulate.Sample`; or a pair of one of these and a dict of options.
         None runs them all, but "decor" only on a series and "oracle" only when `u` is given.
+        A method that cannot take the `family` is left out, and named in `Comparison.notes`.
     u
         The confounder, for the oracle.
     threads
@@ -113,6 +132,7 @@ def compare(
         weights=weights,
         geographic=geographic,
         missing=missing,
+        outcome=Outcome(family, offset, trials),
         rows=rows,
     )
     if inputs.coords is None:
@@ -126,6 +146,9 @@ def compare(
     ]
     if u is None and any(method.kind == "oracle" for method in chosen):
         raise ValueError("u is needed by the oracle; pass the confounder, or leave the oracle out.")
+
+    check_counts(inputs.y, family, inputs.trials)
+    chosen, notes = _able_to_take(family, chosen)
 
     answers, fits, errors = {}, {}, {}
     for done, method in enumerate(chosen):
@@ -162,7 +185,20 @@ def compare(
         dropped=inputs.dropped,
         outcome=inputs.names[0],
         exposure=inputs.names[1],
+        family=family,
+        notes=notes,
     )
+
+
+def _able_to_take(family: str, methods: list[Method]) -> tuple[list[Method], tuple[str, ...]]:
+    """The methods that can, and a note on the others."""
+    able = [method for method in methods if method.takes(family)]
+    unable = ", ".join(method.label for method in methods if not method.takes(family))
+    if not able:
+        raise ValueError(
+            f"methods has none that takes family={family!r}; add 'voting', 'ols' or 'spatial'."
+        )
+    return able, (f"Left out, since they cannot take family={family!r}: {unable}.",) * bool(unable)
 
 
 def _with_voting_options(methods: list[Method], options: dict[str, Any]) -> list[Method]:

@@ -40,7 +40,8 @@ def _of_scenario(scenario: Scenario, seed: int) -> str:
     """Its first data set stands for every setting of its generator."""
     layout = scenario._layout
     first = copy.copy(scenario)._draw_block(seed, 0).take(0)
-    return _digest(scenario.beta, layout.geographic, layout.arrays(), first)
+    family = () if layout.family == "gaussian" else (layout.family,)
+    return _digest(scenario.beta, layout.geographic, layout.arrays(), first, *family)
 
 
 def _of_method(method: Method) -> str:

@@ -9,11 +9,11 @@ import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from .._base.options import alternatives, choice, vote_settings
+from .._base.options import Family, alternatives, choice, vote_settings
 from .._data.families import split_basis
 from .._data.inputs import Layout
 from .._data.numbers import Floats, all_finite, as_matrix
@@ -52,6 +52,11 @@ class Method:
     @property
     def is_baseline(self) -> bool:
         return isinstance(self.kind, str) and self.kind in _BASELINES
+
+    def takes(self, family: str) -> bool:
+        if family == "gaussian" or not self.is_baseline:
+            return True
+        return bool(baseline_class(str(self.kind)).takes(family))
 
 
 class Answer(NamedTuple):
@@ -169,6 +174,9 @@ class _Voting(Runner):
             layout.coords,
             covariates=layout.covariates,
             weights=layout.weights,
+            family=cast(Family, layout.family),
+            offset=layout.offset,
+            trials=layout.trials,
             geographic=layout.geographic,
             threads=threads,
             **options,
@@ -188,7 +196,7 @@ class _Voting(Runner):
 class _Baseline(Runner):
     def __init__(self, estimator: Any, level: float) -> None:
         self._estimator, self._level = estimator, level
-        self.batched = estimator.batched
+        self.batched = estimator.batched and estimator.layout.family == "gaussian"
 
     def one(self, y: Floats, x: Floats, u: Floats | None) -> tuple[Answer, Any]:
         from ..baselines._result import report

@@ -27,4 +27,7 @@ def as_arguments(layout: Layout, design: dict[str, Any], vote: dict[str, Any]) -
         "geographic": layout.geographic,
         "covariates": 0 if layout.covariates is None else layout.covariates.shape[1],
         "weights": layout.weights is not None,
+        "family": layout.family,
+        "offset": layout.offset is not None,
+        "trials": layout.trials is not None,
     }

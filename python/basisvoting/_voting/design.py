@@ -11,8 +11,9 @@ import numpy as np
 from .._base import options
 from .._base.formats import stamp, unstamp
 from .._base.keywords import lists_keywords
-from .._base.options import Adjust, Bandwidth, Candidates, Kernel, Missing, Orthonormalize
+from .._base.options import Adjust, Bandwidth, Candidates, Family, Kernel, Missing, Orthonormalize
 from .._base.progress import shows_progress
+from .._data.counts import Outcome
 from .._data.families import split_basis
 from .._data.inputs import Layout, read_layout, read_pair
 from .._data.numbers import Floats, all_finite
@@ -44,6 +45,9 @@ class Design:
         data: Any = None,
         covariates: Any = None,
         weights: Any = None,
+        family: Family = "gaussian",
+        offset: Any = None,
+        trials: Any = None,
         intercept: bool = True,
         adjust: Adjust = "joint",
         basis: Any = "auto",
@@ -53,13 +57,14 @@ class Design:
         missing: Missing = "raise",
         threads: int | None = None,
     ) -> None:
-        family, matrix = split_basis(basis)
-        self._settings = design_settings(family, d, intercept, adjust, orthonormalize)
+        functions, matrix = split_basis(basis)
+        self._settings = design_settings(functions, d, intercept, adjust, orthonormalize)
         self._threads = options.optional_count(threads, "threads")
         self._missing = missing
         rows = Rows(screens=self._screens)
+        outcome = Outcome(family, offset, trials)
         layout = read_layout(
-            rows, coords, matrix, covariates, weights, data, geographic, missing, intercept
+            rows, coords, matrix, covariates, weights, data, geographic, missing, intercept, outcome
         )
         self._known = rows.describe()
         self._factored = Factored(layout.owned(), self._settings, self._threads)
@@ -175,8 +180,8 @@ class Design:
             keep[factored.layout.dropped] = False
             if keep.sum() < self.n:
                 factored = Factored(factored.layout.subset(keep), self._settings, workers)
-        dropped = factored.layout.dropped
-        screen(rows, dropped, factored.layout.weights, factored.layout.covariates)
+        layout, dropped = factored.layout, factored.layout.dropped
+        screen(rows, dropped, layout.weights, layout.covariates, family=layout.family)
         if dropped.size:
             outcome, exposure = np.delete(outcome, dropped), np.delete(exposure, dropped)
         return factored, outcome, exposure, names

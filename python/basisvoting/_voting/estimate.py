@@ -7,8 +7,9 @@ from typing import Any
 
 from .._base import options
 from .._base.keywords import lists_keywords
-from .._base.options import Adjust, Bandwidth, Candidates, Kernel, Missing, Orthonormalize
+from .._base.options import Adjust, Bandwidth, Candidates, Family, Kernel, Missing, Orthonormalize
 from .._base.progress import shows_progress
+from .._data.counts import Outcome
 from .._data.families import split_basis
 from .._data.inputs import prepare
 from .factored import Factored, design_settings
@@ -25,6 +26,9 @@ def estimate(
     data: Any = None,
     covariates: Any = None,
     weights: Any = None,
+    family: Family = "gaussian",
+    offset: Any = None,
+    trials: Any = None,
     intercept: bool = True,
     adjust: Adjust = "joint",
     basis: Any = "auto",
@@ -53,12 +57,19 @@ def estimate(
         One to three columns of numbers or dates, or geometries. Not needed when `data` is a
         GeoDataFrame, and not used when `basis` is an array.
     data
-        A pandas, Polars or Arrow table, or a dict of columns. `y`, `x`, `coords`, `covariates`
-        and `weights` may then be column names.
+        A pandas, Polars or Arrow table, or a dict of columns. Any argument with a value for each
+        row may then be given as column names.
     covariates
         Measured confounders. Text and categorical columns become indicators.
     weights
         Observation weights, proportional to the inverse of the noise variance.
+    family
+        "poisson" or "negative_binomial" for counts, or "binomial" for successes. The effect is then
+        a log rate ratio or a log odds ratio; see `Fit.ratio`. Overdispersion is always allowed for.
+    offset
+        With such a family, a known term on the scale of the link, such as the log of a population.
+    trials
+        With "binomial", the number of trials in each row, or in all. None means 1.
     intercept
         Whether to fit a constant.
     adjust
@@ -94,8 +105,8 @@ def estimate(
     threads
         None follows OMP_NUM_THREADS and threadpoolctl.
     """
-    family, matrix = split_basis(basis)
-    settings = design_settings(family, d, intercept, adjust, orthonormalize)
+    functions, matrix = split_basis(basis)
+    settings = design_settings(functions, d, intercept, adjust, orthonormalize)
     vote = options.vote_settings(candidates, kernel, bandwidth, level, confounding)
     workers = options.optional_count(threads, "threads")
     inputs = prepare(
@@ -109,6 +120,7 @@ def estimate(
         missing=missing,
         matrix=matrix,
         intercept=intercept,
+        outcome=Outcome(family, offset, trials),
     )
     design = Factored(inputs, settings, workers)
     return design.estimate(inputs.y, inputs.x, inputs.names, vote, missing, workers)
@@ -125,6 +137,9 @@ def path(
     data: Any = None,
     covariates: Any = None,
     weights: Any = None,
+    family: Family = "gaussian",
+    offset: Any = None,
+    trials: Any = None,
     intercept: bool = True,
     adjust: Adjust = "joint",
     basis: Any = "auto",
@@ -144,8 +159,10 @@ def path(
     spread evenly. The other arguments are those of `estimate`.
     """
     sizes = options.rising_counts(ds, "ds")
-    family, matrix = split_basis(basis)
-    settings = design_settings(family, max(sizes, default=None), intercept, adjust, orthonormalize)
+    functions, matrix = split_basis(basis)
+    settings = design_settings(
+        functions, max(sizes, default=None), intercept, adjust, orthonormalize
+    )
     vote = options.vote_settings(candidates, kernel, bandwidth, level, confounding)
     workers = options.optional_count(threads, "threads")
     inputs = prepare(
@@ -159,6 +176,7 @@ def path(
         missing=missing,
         matrix=matrix,
         intercept=intercept,
+        outcome=Outcome(family, offset, trials),
     )
     design = Factored(inputs, settings, workers)
     return design.path(inputs.y, inputs.x, sizes, inputs.names, vote, missing, workers)

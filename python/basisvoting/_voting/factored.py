@@ -9,6 +9,7 @@ import numpy as np
 from .. import _core
 from .._base import options
 from .._base.warnings import DesignWarning, ReplicateWarning, VerdictWarning, warn
+from .._data.counts import check_counts
 from .._data.families import fit_to_axes
 from .._data.inputs import Layout
 from .._data.numbers import Floats
@@ -56,12 +57,16 @@ class Factored:
             intercept=settings["intercept"],
             adjust=settings["adjust"],
             orthonormalize=settings["orthonormalize"],
+            family=layout.family,
+            offset=layout.offset,
+            trials=layout.trials,
             threads=threads,
         )
 
     def estimate(
         self, y: Floats, x: Floats, names: Names, vote: Settings, missing: str, threads: int
     ) -> Fit:
+        check_counts(y, self.layout.family, self.layout.trials)
         raw = self._core.estimate(y, x, _core.VoteOptions(**vote), threads)
         fit = Fit(
             beta=raw["beta"],
@@ -110,6 +115,7 @@ class Factored:
         missing: str,
         threads: int,
     ) -> Path:
+        check_counts(y, self.layout.family, self.layout.trials)
         raw, settled_at = self._core.path(y, x, ds, _core.VoteOptions(**vote), threads)
         return Path(
             settled_at=settled_at or None,
@@ -141,6 +147,7 @@ class Factored:
             chosen += ("bandwidth",)
         return {
             "n": n,
+            "family": self.layout.family,
             "level": vote["level"],
             "kernel": vote["kernel"],
             "chosen": chosen,

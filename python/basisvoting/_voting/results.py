@@ -12,6 +12,7 @@ from .._base.formats import LIBRARY_VERSION, Versioned, plain, stamp
 from .._base.options import choice
 from .._data.numbers import Floats
 from .._present import scale_plot, vote_plots
+from .._present.ratios import HasRatio, ratio_name, ratio_rows, with_ratios
 from .._present.report import Report, effect_of, figures
 from .sensitivity import Sensitivity, in_words, vary
 
@@ -70,7 +71,7 @@ class Scale:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class _Result(Versioned):
+class _Result(Versioned, HasRatio):
     #: Rows used.
     n: int
     level: float
@@ -85,13 +86,15 @@ class _Result(Versioned):
     options: dict[str, Any] = field(default_factory=dict)
     #: The release that computed it.
     library_version: str = LIBRARY_VERSION
+    #: Of the outcome. With any but "gaussian", `beta` is a log rate ratio or a log odds ratio.
+    family: str = "gaussian"
 
-    def _describe(self) -> Report:
+    def _describe(self, per: float = 1) -> Report:
         raise NotImplementedError
 
-    def summary(self) -> str:
-        """The result as text, to print."""
-        return self._describe().text()
+    def summary(self, per: float = 1) -> str:
+        """The result as text, to print. A rate or odds ratio is for an increase of `per` in x."""
+        return self._describe(per).text()
 
     def to_dict(self) -> dict[str, Any]:
         """Every field, ready for `json.dumps`; NaN and infinities become None."""
@@ -160,7 +163,7 @@ class Fit(_Result):
             )
         return vary(self.ci, self.unit_bias, self.options["confounding"], self.level, confounding)
 
-    def _describe(self) -> Report:
+    def _describe(self, per: float = 1) -> Report:
         def marked(name: str, value: str) -> tuple[str, str]:
             return name, f"{value} (chosen automatically)" if name in self.chosen else value
 
@@ -170,6 +173,7 @@ class Fit(_Result):
             ("standard error", f"{self.se:.3g}"),
             (self._interval(), f"{low} to {high}"),
             ("p-value", f"{self.pvalue:.3g}" if self.pvalue >= 1e-16 else "below 1e-16"),
+            *ratio_rows(self.family, per, self.beta, self.ci),
             ("verdict", self.verdict),
             ("rows", self._rows_used()),
             marked("basis", self.basis + (", orthonormalised" if self.orthonormalized else "")),
@@ -218,12 +222,15 @@ class Batch(_Several):
     #: Replicates without an estimate: their numbers are NaN and their verdict is "failed".
     failed: NDArray[np.bool_]
 
-    def _describe(self) -> Report:
+    def _describe(self, per: float = 1) -> Report:
         rows = [("replicates", str(len(self))), ("rows", self._rows_used())]
         estimates = self.beta[~self.failed]
         if estimates.size:
             low, median, high = figures(0, *np.quantile(estimates, [0.25, 0.5, 0.75]))
             rows.append(("estimates", f"median {median}, quartiles {low} and {high}"))
+            if self.family != "gaussian" or per != 1:
+                ratio = np.nanmedian(self.ratio(per)[0])
+                rows.append((ratio_name(self.family, per), f"median {ratio:.5g}"))
         verdicts, counts = np.unique(self.verdict, return_counts=True)
         rows += [
             (str(verdict), str(count)) for verdict, count in zip(verdicts, counts, strict=True)
@@ -247,12 +254,15 @@ class Path(_Several):
         """Draw the estimate and its interval against d; returns the Matplotlib axes."""
         return vote_plots.path(self, ax=ax)
 
-    def _describe(self) -> Report:
-        rows = [("d", "estimate", self._interval(), "verdict", "voters", "basis")]
+    def _describe(self, per: float = 1) -> Report:
+        rows: list[tuple[str, ...]] = [
+            ("d", "estimate", self._interval(), "verdict", "voters", "basis")
+        ]
         for i, d in enumerate(self.d):
             beta, low, high = figures(self.se[i], self.beta[i], self.ci[0][i], self.ci[1][i])
             vote = str(self.verdict[i]), str(self.voter_count[i]), str(self.basis[i])
             rows.append((str(d), beta, f"{low} to {high}", *vote))
+        rows = with_ratios(rows, self.family, per, self.beta, self.ci)
         if self.settled_at is not None:
             settling = f"The estimates agree from d = {self.settled_at} on."
         elif self.verdict[-1] == "weak":

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._base.options import Missing
+from .._base.options import Family, Missing
+from .._data.counts import Outcome
 from .._data.families import split_basis
 from .._data.inputs import Layout, prepare
 from .._data.numbers import Floats
 from ._estimator import Estimator
 from ._functions import basis_matrix
+from ._glm import Counts
 from ._linear import Slope, extend, outside, regress, require_freedom, require_variation
 from ._result import Estimate, fit_once
 from ._thin_plate import default_d
@@ -31,9 +33,16 @@ class BasisAdjustment(Estimator):
         require_freedom(self._df)
 
     def solve(self, y: Floats, x: Floats, u: Floats | None) -> Slope:
+        return regress(outside(self._span, y), self._exposure_left(x), self._df, d=self._d)
+
+    def solve_counts(self, counts: Counts, x: Floats, u: Floats | None) -> Slope:
+        slope = self.glm(counts, self._exposure_left(x), self._span).slope()
+        return slope._replace(details={"d": self._d, **slope.details})
+
+    def _exposure_left(self, x: Floats) -> Floats:
         x_left = outside(self._span, x)
         require_variation(x_left, x, "the basis and the covariates", "lower d")
-        return regress(outside(self._span, y), x_left, self._df, d=self._d)
+        return x_left
 
 
 def basis_adjustment(
@@ -46,6 +55,9 @@ def basis_adjustment(
     data: Any = None,
     covariates: Any = None,
     weights: Any = None,
+    family: Family = "gaussian",
+    offset: Any = None,
+    trials: Any = None,
     geographic: bool = False,
     level: float = 0.95,
     missing: Missing = "raise",
@@ -64,6 +76,7 @@ def basis_adjustment(
         weights=weights,
         geographic=geographic,
         missing=missing,
+        outcome=Outcome(family, offset, trials),
         matrix=split_basis(basis)[1],
     )
     return fit_once(BasisAdjustment, inputs, level, basis=basis, d=d)

@@ -8,9 +8,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .._base.options import flag
+from .._data.counts import check_counts
 from .._data.geometry import unit_points
 from .._data.inputs import Layout
 from .._data.numbers import Floats
+from ._glm import Counts, Glm
 from ._linear import Slope, extend, outside, require_freedom, require_variation
 
 
@@ -21,8 +23,20 @@ class Estimator(ABC):
     # Whether `fit` takes a matrix with one replicate per row.
     batched: ClassVar[bool] = False
 
+    @classmethod
+    def takes(cls, family: str) -> bool:
+        return family == "gaussian" or cls.solve_counts is not Estimator.solve_counts
+
     def __init__(self, layout: Layout, n: int, *, intercept: bool = True) -> None:
+        if not self.takes(layout.family):
+            raise ValueError(
+                f"{self.title} is for Gaussian outcomes, and family is {layout.family!r}; use ols, "
+                "basis_adjustment, spatial or spatial_plus."
+            )
         weights = np.ones(n) if layout.weights is None else layout.weights
+        if layout.trials is not None:
+            weights = weights * (layout.trials > 0)
+        self.row_count = n
         self.layout = layout
         self.intercept = flag(intercept, "intercept")
         self.rows = np.flatnonzero(weights > 0)
@@ -60,12 +74,13 @@ class Estimator(ABC):
     def fit(self, y: Floats, x: Floats, u: Floats | None = None) -> Slope:
         if not (np.isfinite(y).all() and np.isfinite(x).all()):
             raise ValueError("y or x has values that are not finite; remove them.")
-        y, y_scale = self.standardize(y)
+        counts = None if self.layout.family == "gaussian" else self._counts(y)
+        y, y_scale = (y, 1.0) if counts else self.standardize(y)
         x, x_scale = self.standardize(x)
         if not np.all(np.ptp(x, axis=-1) > 0):
             raise ValueError("x is constant, so its effect is undefined; give one that varies.")
         require_variation(outside(self.fixed, x), x, "the covariates", "remove those that copy it")
-        slope = self.solve(y, x, u)
+        slope = self.solve_counts(counts, x, u) if counts else self.solve(y, x, u)
         with np.errstate(over="ignore", invalid="ignore"):
             unit = y_scale / x_scale
             beta, se = slope.beta * unit, slope.se * unit
@@ -79,3 +94,31 @@ class Estimator(ABC):
     @abstractmethod
     def solve(self, y: Floats, x: Floats, u: Floats | None) -> Slope:
         """The slope on the standardised scale; `u`, for the oracle, comes as it was given."""
+
+    def solve_counts(self, counts: Counts, x: Floats, u: Floats | None) -> Slope:
+        """As `solve`, on the scale of the link, for the methods that take a family."""
+        raise NotImplementedError
+
+    def glm(
+        self,
+        counts: Counts,
+        x: Floats,
+        free: Floats,
+        penalized: Floats | None = None,
+        log_penalties: tuple[float, float] | None = None,
+    ) -> Glm:
+        """Fitted, from columns that are times `root_weights` like all others here."""
+        root = self.root_weights[:, None]
+        penalized = free[:, :0] if penalized is None else penalized
+        model = Glm(counts, x / self.root_weights, free / root, penalized / root)
+        model.fit(log_penalties)
+        return model
+
+    def _counts(self, y: Floats) -> Counts:
+        layout = self.layout
+        check_counts(y, layout.family, layout.trials)
+        offset = np.zeros(self.n) if layout.offset is None else layout.offset[self.rows]
+        trials = np.ones(self.n) if layout.trials is None else layout.trials[self.rows]
+        counts = Counts(layout.family, y[self.rows], offset, trials, self.root_weights**2)
+        counts.require_events()
+        return counts

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._base.options import Missing
+from .._base.options import Family, Missing
+from .._data.counts import Outcome
 from .._data.inputs import prepare
 from .._data.numbers import Floats
 from ._estimator import Estimator
+from ._glm import Counts
 from ._linear import Slope, outside, regress
 from ._result import Estimate, fit_once
 
@@ -20,6 +22,9 @@ class Ols(Estimator):
         df = self.n - self.fixed.shape[1] - 1
         return regress(outside(self.fixed, y), outside(self.fixed, x), df)
 
+    def solve_counts(self, counts: Counts, x: Floats, u: Floats | None) -> Slope:
+        return self.glm(counts, x, self.fixed).slope()
+
 
 def ols(
     y: Any,
@@ -28,11 +33,14 @@ def ols(
     data: Any = None,
     covariates: Any = None,
     weights: Any = None,
+    family: Family = "gaussian",
+    offset: Any = None,
+    trials: Any = None,
     intercept: bool = True,
     level: float = 0.95,
     missing: Missing = "raise",
 ) -> Estimate:
-    """Regress `y` on `x` and the covariates."""
+    """Regress `y` on `x` and the covariates; with a `family`, as a generalised linear model."""
     inputs = prepare(
         y,
         x,
@@ -40,6 +48,7 @@ def ols(
         covariates=covariates,
         weights=weights,
         missing=missing,
+        outcome=Outcome(family, offset, trials),
         intercept=intercept,
     )
     return fit_once(Ols, inputs, level, intercept=intercept)

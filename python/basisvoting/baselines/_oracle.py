@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._base.options import Missing
+from .._base.options import Family, Missing
 from .._data.confounder import prepare_with_confounder
+from .._data.counts import Outcome
 from .._data.numbers import Floats
 from ._estimator import Estimator
-from ._linear import TOLERANCE, Slope, inner, outside, regress, require_variation
+from ._glm import Counts
+from ._linear import TOLERANCE, Slope, extend, inner, outside, regress, require_variation
 from ._result import Estimate, fit_once
 
 
@@ -19,16 +21,28 @@ class Oracle(Estimator):
     batched = True
 
     def solve(self, y: Floats, x: Floats, u: Floats | None) -> Slope:
-        if u is None:
-            raise ValueError("u is needed by the oracle; pass the confounder.")
-        u = self.standardize(u)[0]
+        u = self._confounder(u)
         y_left, x_left, u_left = (outside(self.fixed, values) for values in (y, x, u))
         squares = inner(u_left, u_left)
         counts = squares > TOLERANCE**2 * inner(u, u)
         unit = u_left / np.sqrt(np.where(counts, squares, np.inf))[..., None]
         y_left, x_left = (v - inner(v, unit)[..., None] * unit for v in (y_left, x_left))
-        require_variation(x_left, x, "u and the covariates", "give it variation of its own")
+        _require_own_variation(x_left, x)
         return regress(y_left, x_left, self.n - self.fixed.shape[1] - 1 - int(np.any(counts)))
+
+    def solve_counts(self, counts: Counts, x: Floats, u: Floats | None) -> Slope:
+        span = extend(self.fixed, self._confounder(u)[:, None])
+        _require_own_variation(outside(span, x), x)
+        return self.glm(counts, x, span).slope()
+
+    def _confounder(self, u: Floats | None) -> Floats:
+        if u is None:
+            raise ValueError("u is needed by the oracle; pass the confounder.")
+        return self.standardize(u)[0]
+
+
+def _require_own_variation(left: Floats, x: Floats) -> None:
+    require_variation(left, x, "u and the covariates", "give it variation of its own")
 
 
 def oracle(
@@ -39,6 +53,9 @@ def oracle(
     data: Any = None,
     covariates: Any = None,
     weights: Any = None,
+    family: Family = "gaussian",
+    offset: Any = None,
+    trials: Any = None,
     level: float = 0.95,
     missing: Missing = "raise",
 ) -> Estimate:
@@ -53,5 +70,6 @@ def oracle(
         weights=weights,
         geographic=False,
         missing=missing,
+        outcome=Outcome(family, offset, trials),
     )
     return fit_once(Oracle, inputs, level, u)

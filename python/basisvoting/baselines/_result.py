@@ -13,12 +13,13 @@ from .._base.formats import LIBRARY_VERSION, Versioned, plain, stamp
 from .._base.progress import report_step, shows_progress
 from .._data.inputs import Inputs
 from .._data.numbers import Floats
+from .._present.ratios import HasRatio, ratio_rows
 from .._present.report import Report, figures
 from ._estimator import Estimator
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Estimate(Versioned):
+class Estimate(Versioned, HasRatio):
     """A baseline's estimate, with a t interval."""
 
     method: str
@@ -38,16 +39,18 @@ class Estimate(Versioned):
     exposure: str | None
     #: The release that computed it.
     library_version: str = LIBRARY_VERSION
+    #: Of the outcome. With any but "gaussian", `beta` is a log rate ratio or a log odds ratio.
+    family: str = "gaussian"
 
-    def summary(self) -> str:
-        """The result as text, to print."""
-        return self._describe().text()
+    def summary(self, per: float = 1) -> str:
+        """The result as text, to print. A rate or odds ratio is for an increase of `per` in x."""
+        return self._describe(per).text()
 
     def to_dict(self) -> dict[str, Any]:
         """Every field, ready for `json.dumps`."""
         return stamp(plain(self))
 
-    def _describe(self) -> Report:
+    def _describe(self, per: float = 1) -> Report:
         beta, low, high = figures(self.se, self.beta, *self.ci)
         dropped = f", after {len(self.dropped)} dropped for missing values"
         rows = [
@@ -55,6 +58,7 @@ class Estimate(Versioned):
             ("standard error", f"{self.se:.3g}"),
             (f"{100 * self.level:g}% interval", f"{low} to {high}"),
             ("p-value", f"{self.pvalue:.3g}" if self.pvalue >= 1e-16 else "below 1e-16"),
+            *ratio_rows(self.family, per, self.beta, self.ci),
             ("rows", f"{self.n}{dropped if len(self.dropped) else ''}"),
             *((name, f"{value:.5g}") for name, value in self.details.items()),
         ]
@@ -92,8 +96,10 @@ def report(
 ) -> Estimate:
     slope = estimator.fit(y, x, u)
     low, high = slope.interval(level)
+    family = estimator.layout.family
     return Estimate(
-        method=estimator.title,
+        method="GLM" if estimator.title == "OLS" and family != "gaussian" else estimator.title,
+        family=family,
         beta=float(slope.beta),
         se=float(slope.se),
         ci=(float(low), float(high)),

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._base.options import Missing
+from .._base.options import Family, Missing
+from .._data.counts import Outcome
 from .._data.inputs import prepare
 from .._data.numbers import Floats
+from ._glm import Counts, Glm
 from ._linear import Slope, inner, require_freedom
 from ._result import Estimate, fit_once
 from ._search import minimize_on_grid
@@ -41,6 +43,15 @@ class Spatial(ThinPlateEstimator):
         se = np.sqrt(squares / df / information)
         return Slope(beta, se, df, {"d": self.d, "edf": self.n - df})
 
+    def solve_counts(self, counts: Counts, x: Floats, u: Floats | None) -> Slope:
+        slope = self.smooth_glm(counts, x).slope()
+        return slope._replace(details={"d": self.d, **slope.details})
+
+    def smooth_glm(self, counts: Counts, x: Floats) -> Glm:
+        self.check_exposure(x)
+        penalized = self.directions * np.sqrt(self.strengths)
+        return self.glm(counts, x, self.unpenalized, penalized, self.penalty_range())
+
 
 def spatial(
     y: Any,
@@ -51,6 +62,9 @@ def spatial(
     data: Any = None,
     covariates: Any = None,
     weights: Any = None,
+    family: Family = "gaussian",
+    offset: Any = None,
+    trials: Any = None,
     geographic: bool = False,
     level: float = 0.95,
     missing: Missing = "raise",
@@ -58,7 +72,8 @@ def spatial(
     """Fit y = beta x + covariates + f(coords), with f a thin-plate spline of rank `d`.
 
     GCV chooses the penalty, as in mgcv's `gam(y ~ x + s(s1, s2, k=d))`. `d=None` takes 100 or a
-    third of the distinct locations, whichever is fewer.
+    third of the distinct locations, whichever is fewer. With a `family`, the criterion is mgcv's
+    for it: GCV for counts, UBRE for a binary outcome, and REML for the negative binomial.
     """
     inputs = prepare(
         y,
@@ -69,5 +84,6 @@ def spatial(
         weights=weights,
         geographic=geographic,
         missing=missing,
+        outcome=Outcome(family, offset, trials),
     )
     return fit_once(Spatial, inputs, level, d=d)

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
-from .._base.options import Missing
+import numpy as np
+
+from .._base.options import Family, Missing
+from .._data.counts import Outcome
 from .._data.inputs import prepare
 from .._data.numbers import Floats
+from ._glm import Counts
 from ._linear import Slope
 from ._result import Estimate, fit_once
 from ._spatial import Spatial
@@ -20,6 +25,15 @@ class SpatialPlus(Spatial):
         slope = super().solve(y, residual, u)
         return slope._replace(details={**slope.details, "exposure_edf": edf})
 
+    def solve_counts(self, counts: Counts, x: Floats, u: Floats | None) -> Slope:
+        weights = np.zeros(self.row_count)
+        weights[self.rows] = self.smooth_glm(counts, x).working_weights()
+        smoother = Spatial(replace(self.layout, weights=weights), self.row_count, d=self.d)
+        reweighting = smoother.root_weights / self.root_weights
+        residual, edf = smoother.exposure_residual(x * reweighting)
+        slope = super().solve_counts(counts, residual / reweighting, u)
+        return slope._replace(details={**slope.details, "exposure_edf": edf})
+
 
 def spatial_plus(
     y: Any,
@@ -30,11 +44,17 @@ def spatial_plus(
     data: Any = None,
     covariates: Any = None,
     weights: Any = None,
+    family: Family = "gaussian",
+    offset: Any = None,
+    trials: Any = None,
     geographic: bool = False,
     level: float = 0.95,
     missing: Missing = "raise",
 ) -> Estimate:
-    """As `spatial`, with `x` replaced by its residual from such a spline and the covariates."""
+    """As `spatial`, with `x` replaced by its residual from such a spline and the covariates.
+
+    With a `family`, that spline is fitted under the working weights of `spatial`.
+    """
     inputs = prepare(
         y,
         x,
@@ -44,5 +64,6 @@ def spatial_plus(
         weights=weights,
         geographic=geographic,
         missing=missing,
+        outcome=Outcome(family, offset, trials),
     )
     return fit_once(SpatialPlus, inputs, level, d=d)

@@ -2,6 +2,7 @@
 
 from .._base.public import publish as _publish
 from ._bands import bands
+from ._counts import _Counts, counts
 from ._custom import _Custom, custom
 from ._expansion import Expansion
 from ._gaussian_process import _BivariateMatern, gaussian_process
@@ -16,6 +17,7 @@ __all__ = [
     "Sample",
     "Scenario",
     "bands",
+    "counts",
     "custom",
     "gaussian_process",
     "placebo",
@@ -27,4 +29,14 @@ __all__ = [
 
 _publish(__name__, *map(globals().get, __all__))
 # A scenario's pickle names its own class.
-_publish(__name__, Expansion, _BivariateMatern, _Custom, _Placebo, _Planted, _SharedField, _Sparse)
+_publish(
+    __name__,
+    Expansion,
+    _BivariateMatern,
+    _Counts,
+    _Custom,
+    _Placebo,
+    _Planted,
+    _SharedField,
+    _Sparse,
+)

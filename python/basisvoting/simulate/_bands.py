@@ -8,8 +8,9 @@ from typing import Literal
 import numpy as np
 
 from .._base.checks import finite, natural
-from .._base.options import choice, flag
+from .._base.options import Family, choice, flag
 from ..basis import fourier
+from ._counts import in_family
 from ._expansion import Expansion, random_coefficients
 from ._locations import unit_square
 from ._scenario import Scenario, design_stream
@@ -31,6 +32,7 @@ def bands(
     beta: float = 2.5,
     noise: float = 0.1,
     seed: int = 0,
+    family: Family = "gaussian",
 ) -> Scenario:
     """x and u as sums of Fourier functions; replicates differ in their noise only.
 
@@ -49,6 +51,8 @@ def bands(
         The standard deviation of the noise in y.
     seed
         Fixes the coefficients and scattered locations.
+    family
+        Any but "gaussian" draws y as `bv.simulate.counts` does by default, without `noise`.
     """
     defaults = _SIZES[choice(exposure, "exposure", _SIZES)]
     given = {"shared": shared, "valid": valid, "confounder_only": confounder_only}
@@ -73,6 +77,7 @@ def bands(
     signs = np.where(agrees, x_coefficients[both], -x_coefficients[both])
     u_coefficients[both] = np.copysign(random_coefficients(rng, shared), signs)
 
-    family = partial(fourier, bounds=None if layout == "grid" else (0, 1))
+    functions = partial(fourier, bounds=None if layout == "grid" else (0, 1))
     name = f"{'smoother' if confounder_only or valid_first else 'rougher'} exposure, {layout}"
-    return Expansion(name, coords, family, x_coefficients, u_coefficients, beta, noise)
+    scenario = Expansion(name, coords, functions, x_coefficients, u_coefficients, beta, noise)
+    return in_family(scenario, family)

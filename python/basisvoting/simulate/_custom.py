@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from .._base.options import Family
+from .._data.counts import Outcome
 from .._data.inputs import Layout, read_layout
 from .._data.numbers import Floats, as_vector
 from .._data.rows import Rows
@@ -54,15 +56,22 @@ def custom(
     beta: float,
     covariates: Any = None,
     weights: Any = None,
+    family: Family = "gaussian",
+    offset: Any = None,
+    trials: Any = None,
     geographic: bool = False,
 ) -> Scenario:
     """Replicates from `generate(rng)`, which returns (y, x) or (y, x, u) with true effect `beta`.
 
     All its randomness must come from `rng`, a NumPy Generator, for a study to be reproducible.
+    `family`, `offset` and `trials` say how it draws y, and are handed to every method.
     """
     if not callable(generate):
         raise TypeError("generate must be a function of a NumPy Generator that returns (y, x).")
-    layout = read_layout(Rows(), coords, None, covariates, weights, None, geographic, "raise", True)
+    outcome = Outcome(family, offset, trials)
+    layout = read_layout(
+        Rows(), coords, None, covariates, weights, None, geographic, "raise", True, outcome
+    )
     if layout.coords is None:
         raise ValueError("coords is needed; pass the locations.")
     return _Custom(generate, layout, beta)

@@ -9,9 +9,11 @@ from typing import Any, Literal
 import numpy as np
 
 from .._base.checks import finite
+from .._base.options import Family
 from .._data.geometry import matern, unit_points
 from .._data.inputs import Layout
 from .._data.numbers import Floats
+from ._counts import in_family
 from ._matern import (
     checked_smoothness,
     correlation_root,
@@ -84,6 +86,7 @@ def gaussian_process(
     noise: float = 0.1,
     nugget: float = 0.0,
     seed: int = 0,
+    family: Family = "gaussian",
 ) -> Scenario:
     """Correlated Matérn fields x and u, drawn afresh in each replicate. Needs SciPy.
 
@@ -103,10 +106,13 @@ def gaussian_process(
         The standard deviations of u and of the noise in y. That of x's field is 1.
     nugget
         The standard deviation of white noise that is added to x.
+    family
+        Any but "gaussian" draws y as `bv.simulate.counts` does by default, without `noise`.
     """
     places = field_layout(coords, layout, n, geographic, seed)
     smoothness = (
         checked_smoothness(exposure_smoothness, "exposure_smoothness"),
         checked_smoothness(confounder_smoothness, "confounder_smoothness"),
     )
-    return _BivariateMatern(places, smoothness, range, coherence, strength, beta, noise, nugget)
+    scenario = _BivariateMatern(places, smoothness, range, coherence, strength, beta, noise, nugget)
+    return in_family(scenario, family)

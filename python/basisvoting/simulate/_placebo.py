@@ -9,10 +9,11 @@ from typing import Literal
 import numpy as np
 
 from .._base.checks import finite
-from .._base.options import choice
+from .._base.options import Family, choice
 from .._data.geometry import matern
 from .._data.inputs import Layout
 from .._data.numbers import Floats
+from ._counts import in_family
 from ._matern import (
     checked_smoothness,
     correlation_root,
@@ -58,6 +59,7 @@ def placebo(
     beta: float = 0.0,
     noise: float = 0.5,
     seed: int = 0,
+    family: Family = "gaussian",
 ) -> Scenario:
     """A shape on the unit square as x, and an independent Matérn field as u. Needs SciPy.
 
@@ -74,6 +76,8 @@ def placebo(
         Those of u, which has a standard deviation of 1. None is a fifth of the extent.
     beta, noise
         The true effect, and the standard deviation of the noise in y.
+    family
+        As in `bands`.
 
     Returns
     -------
@@ -87,4 +91,7 @@ def placebo(
     name = choice(shape, "shape", _SHAPES)
     places = field_layout(None, layout, n, False, seed)
     reach = relative_range(places, range, "range", 0.2)
-    return _Placebo(name, places, reach, checked_smoothness(smoothness, "smoothness"), beta, noise)
+    return in_family(
+        _Placebo(name, places, reach, checked_smoothness(smoothness, "smoothness"), beta, noise),
+        family,
+    )

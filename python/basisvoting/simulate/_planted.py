@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import finite
-from .._base.options import Missing, flag
+from .._base.options import Family, Missing, flag
+from .._data.counts import Outcome
 from .._data.inputs import Layout, read_layout, read_pair
 from .._data.numbers import Floats
 from .._data.rows import Rows
+from ._counts import in_family
 from ._scenario import Draws, Scenario
 
 
@@ -37,15 +39,22 @@ def planted(
     beta: float = 2.5,
     noise: float = 0.3,
     missing: Missing = "raise",
+    family: Family = "gaussian",
+    offset: Any = None,
+    trials: Any = None,
 ) -> Scenario:
     """y = beta x + strength u + noise, for a measured `x` and a measured `u` that is then hidden.
 
     `standardize` gives both mean 0 and standard deviation 1 first. The methods adjust for
-    `covariates`, which have no effect on y. The other arguments are as in `bv.estimate`.
+    `covariates`, which have no effect on y. With a `family`, y is drawn as `bv.simulate.counts`
+    does by default. The other arguments are as in `bv.estimate`.
     """
     rows = Rows()
     fields = dict(zip("xu", read_pair(x, u, data, rows, ("x", "u"))[:2], strict=True))
-    layout = read_layout(rows, coords, None, covariates, None, data, geographic, missing, True)
+    outcome = Outcome(family, offset, trials)
+    layout = read_layout(
+        rows, coords, None, covariates, None, data, geographic, missing, True, outcome
+    )
     if layout.coords is None:
         raise ValueError("coords is needed; pass the locations or their column names.")
     for name, given in fields.items():
@@ -56,4 +65,5 @@ def planted(
             values = (values - values.mean()) / np.ptp(values)
             values /= values.std()
         fields[name] = values
-    return _Planted(layout, fields["x"], finite(strength, "strength") * fields["u"], beta, noise)
+    confounder = finite(strength, "strength") * fields["u"]
+    return in_family(_Planted(layout, fields["x"], confounder, beta, noise), family)

@@ -51,6 +51,10 @@ class Sample(Versioned):
     geographic: bool
     u: Floats | None
     beta: float | None
+    #: As in `bv.estimate`.
+    family: str = "gaussian"
+    offset: Floats | None = None
+    trials: Floats | None = None
 
     def __repr__(self) -> str:
         return f"Sample(n={len(self.y)}, beta={self.beta})"
@@ -83,6 +87,9 @@ def sample_of(layout: Layout, y: Floats, x: Floats, u: Floats | None, beta: floa
         weights=read_only(layout.weights),
         geographic=layout.geographic,
         beta=beta,
+        family=layout.family,
+        offset=read_only(layout.offset),
+        trials=read_only(layout.trials),
     )
 
 

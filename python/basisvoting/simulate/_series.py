@@ -8,8 +8,9 @@ from typing import Literal
 import numpy as np
 
 from .._base.checks import finite
-from .._base.options import choice, count
+from .._base.options import Family, choice, count
 from ..basis import cosine
+from ._counts import in_family
 from ._expansion import Expansion, random_coefficients
 from ._scenario import Scenario, design_stream
 
@@ -27,12 +28,14 @@ def series(
     beta: float = 2.5,
     noise: float = 1.0,
     seed: int = 0,
+    family: Family = "gaussian",
 ) -> Scenario:
     """A series on all `n` cosines, where u / x on each function is that of the bloc it joins.
 
     `case` maps each bloc's bias to its share, or names one of the paper's cases: "outvoted" is
     {0: 0.4, 2: 0.6}, "majority" {0: 0.7, 2: 0.3}, and "plurality" {0: 0.35, 1: 0.25, 2: 0.2,
-    3: 0.2}. `seed` fixes x and the blocs; replicates differ in their noise only.
+    3: 0.2}. `seed` fixes x and the blocs; replicates differ in their noise only. `family` is as
+    in `bands`.
     """
     blocs = case if isinstance(case, Mapping) else _CASES[choice(case, "case", _CASES)]
     biases = [finite(bias, "each bias of case") for bias in blocs]
@@ -47,4 +50,5 @@ def series(
     x_coefficients = np.append(0.0, random_coefficients(rng, n - 1))
     times = np.arange(n, dtype=float)[:, None]
     name = f"{case} series" if isinstance(case, str) else "series"
-    return Expansion(name, times, cosine, x_coefficients, ratios * x_coefficients, beta, noise)
+    scenario = Expansion(name, times, cosine, x_coefficients, ratios * x_coefficients, beta, noise)
+    return in_family(scenario, family)

@@ -8,9 +8,11 @@ from typing import Any, Literal
 import numpy as np
 
 from .._base.checks import finite
+from .._base.options import Family
 from .._data.geometry import matern
 from .._data.inputs import Layout
 from .._data.numbers import Floats
+from ._counts import in_family
 from ._matern import (
     checked_smoothness,
     correlation_root,
@@ -67,6 +69,7 @@ def shared_field(
     beta: float = 2.5,
     noise: float = 0.3,
     seed: int = 0,
+    family: Family = "gaussian",
 ) -> Scenario:
     """x = loading c + own f + nugget e and u = strength c, for Matérn fields c and f. Needs SciPy.
 
@@ -88,6 +91,8 @@ def shared_field(
         The standard deviations of u and of the noise in y.
     beta
         The true effect.
+    family
+        As in `bands`.
 
     Returns
     -------
@@ -110,4 +115,4 @@ def shared_field(
         ),
     ]
     parts = finite(loading, "loading"), finite(own, "own", low=0), finite(nugget, "nugget", low=0)
-    return _SharedField(places, fields, parts, strength, beta, noise)
+    return in_family(_SharedField(places, fields, parts, strength, beta, noise), family)

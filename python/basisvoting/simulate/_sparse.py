@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from .._base.checks import finite
-from .._base.options import count
+from .._base.options import Family, count
 from .._data.numbers import Floats
 from ..basis import cosine
+from ._counts import in_family
 from ._locations import bare_layout
 from ._scenario import Draws, Scenario, read_only
 
@@ -46,6 +47,7 @@ def sparse(
     strength: float = 10.0,
     beta: float = 2.5,
     noise: float = 1.0,
+    family: Family = "gaussian",
 ) -> Scenario:
     """A series in which x is white noise, and u follows half of it on a random set of cosines.
 
@@ -61,6 +63,8 @@ def sparse(
         The size of u on such a cosine, where that of x is the root of 2.
     beta, noise
         The true effect, and the standard deviation of the noise in y.
+    family
+        As in `bands`.
 
     Returns
     -------
@@ -73,4 +77,4 @@ def sparse(
     """
     if count(n, "n") < 4:
         raise ValueError(f"n must be at least 4, not {n}.")
-    return _Sparse(int(n), share, strength, beta, noise)
+    return in_family(_Sparse(int(n), share, strength, beta, noise), family)

@@ -1,0 +1,101 @@
+#include "glm/outcome.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/checks.hpp"
+
+namespace basisvoting::glm {
+namespace {
+
+/// No exposures differ by a factor of e to this power, so such an offset lacks its logarithm.
+constexpr double kWidestOffset = 50;
+/// Keeps every mean, and its square, within the range of a double.
+constexpr double kLargestEta = 200;
+/// Beyond this a double cannot tell a count from its neighbour.
+constexpr double kLargestCount = 0x1p53;
+
+bool is_given(VectorView values) { return values.data || values.size != 0; }
+
+bool are_counts(const Array& values) {
+  return std::all_of(values.begin(), values.end(), [](double value) {
+    return value >= 0 && value <= kLargestCount && value == std::floor(value);
+  });
+}
+
+Array read(const char* name, VectorView given, Index n, double otherwise) {
+  if (!is_given(given)) return Array::Constant(n, otherwise);
+  check_shape(name, as_column(given));
+  check_rows(name, given.size, n);
+  check_finite(name, as_column(given));
+  return Array::Map(given.data, n);
+}
+
+Array bounded_exp(const Array& eta) { return eta.max(-kLargestEta).min(kLargestEta).exp(); }
+
+}  // namespace
+
+void check_family(const DesignOptions& options) {
+  const OutcomeFamily family = options.outcome_family;
+  if (family < OutcomeFamily::gaussian || family > OutcomeFamily::binomial) {
+    refuse("the outcome's family names none; use gaussian, poisson, negative_binomial or binomial");
+  }
+  if (family == OutcomeFamily::gaussian && is_given(options.offset)) {
+    refuse("offset is set, but the outcome's family is gaussian; set it, or subtract from y");
+  }
+  if (family != OutcomeFamily::binomial && is_given(options.trials)) {
+    refuse("trials is set, but the outcome's family is not binomial; set it, or remove trials");
+  }
+}
+
+Outcome::Outcome(Index n, const DesignOptions& options)
+    : family_(options.outcome_family),
+      offset_(read("offset", options.offset, n, 0)),
+      trials_(read("trials", options.trials, n, 1)) {
+  if (!are_counts(trials_)) refuse("trials has a negative or fractional value; give counts");
+  if (const double span = offset_.maxCoeff() - offset_.minCoeff(); span > kWidestOffset) {
+    refuse("offset spans ", span, ", but is on the scale of the link; pass the logarithm of a ",
+           "population or of a time at risk");
+  }
+  if (options.intercept) offset_ -= offset_.maxCoeff();
+}
+
+double Outcome::rarer_events(const Array& y, const Array& weights) const {
+  const double events = (weights > 0).select(y, 0).sum();
+  if (family_ != OutcomeFamily::binomial) return events;
+  return std::min(events, (weights > 0).select(trials_ - y, 0).sum());
+}
+
+Failure Outcome::check(const Array& y, const Array& weights) const {
+  if (!y.allFinite()) return Failure::not_finite;
+  if (!are_counts(y)) return Failure::not_a_count;
+  if (family_ == OutcomeFamily::binomial && (y > trials_).any()) return Failure::above_trials;
+  return rarer_events(y, weights) == 0 ? Failure::no_events : Failure::none;
+}
+
+double Outcome::null_intercept(const Array& y, const Array& weights) const {
+  const double events = (weights * y).sum();
+  if (family_ != OutcomeFamily::binomial) return std::log(events / (weights * offset_.exp()).sum());
+  return std::log(events / (weights * (trials_ - y)).sum()) - (weights * offset_).mean();
+}
+
+Derivatives Outcome::derivatives(const Array& y, const Array& eta, double alpha) const {
+  const Array mean = bounded_exp(eta);
+  if (family_ == OutcomeFamily::binomial) {
+    const Array miss = (1 + mean).inverse(), hit = mean * miss, information = trials_ * hit * miss;
+    return {y * miss - (trials_ - y) * hit, information, information};
+  }
+  const Array damping = (1 + alpha * mean).inverse(), information = mean * damping;
+  return {(y - mean) * damping, information * (1 + alpha * y) * damping, information};
+}
+
+double Outcome::loss(const Array& y, const Array& eta, double alpha, const Array& weights) const {
+  const Array mean = bounded_exp(eta);
+  if (family_ == OutcomeFamily::binomial) {
+    return (weights * (y * mean.inverse().log1p() + (trials_ - y) * mean.log1p())).sum();
+  }
+  if (alpha == 0) return (weights * (mean - y * eta.min(kLargestEta))).sum();
+  return (weights * ((y + 1 / alpha) * (alpha * mean).log1p() - y * eta.min(kLargestEta))).sum();
+}
+
+}  // namespace basisvoting::glm

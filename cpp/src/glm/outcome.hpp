@@ -1,0 +1,45 @@
+// Counts and binary outcomes: the values that they can take, and their likelihood.
+#pragma once
+
+#include "basisvoting/results.hpp"
+#include "linalg/matrix.hpp"
+
+namespace basisvoting::glm {
+
+using Array = Eigen::ArrayXd;
+
+/// For each row, the derivatives of its log likelihood by the linear predictor.
+struct Derivatives {
+  Array score;
+  /// Minus the second derivative, and its expectation, which is the working weight.
+  Array curvature, information;
+};
+
+/// `eta` is the linear predictor with the offset, and `alpha` is that of Var y = mu + alpha mu^2.
+class Outcome {
+ public:
+  Outcome(Index n, const DesignOptions& options);
+
+  OutcomeFamily family() const { return family_; }
+  bool is_binary() const { return family_ == OutcomeFamily::binomial && trials_.maxCoeff() == 1; }
+  const Array& offset() const { return offset_; }
+
+  /// Of the rows with weight, the events or, if they are fewer, the trials without one.
+  double rarer_events(const Array& y, const Array& weights) const;
+  Failure check(const Array& y, const Array& weights) const;
+
+  /// The intercept of a model with nothing else, or near it.
+  double null_intercept(const Array& y, const Array& weights) const;
+  Derivatives derivatives(const Array& y, const Array& eta, double alpha) const;
+  /// Minus the log likelihood, up to a constant.
+  double loss(const Array& y, const Array& eta, double alpha, const Array& weights) const;
+
+ private:
+  OutcomeFamily family_;
+  Array offset_, trials_;
+};
+
+/// Refuses a family that names none, and an offset or trials that it has no use for.
+void check_family(const DesignOptions& options);
+
+}  // namespace basisvoting::glm
