@@ -25,6 +25,7 @@ FAMILIES: dict[str, Family] = {
     "sparse": blocs.sparse,
     "decoys": blocs.decoys,
     "wrong_basis": fields.wrong_basis,
+    "awkward_basis": fields.awkward_basis,
     "literature": fields.literature,
     "matern": fields.matern,
     "placebos": fields.placebos,

@@ -7,7 +7,7 @@ import numpy as np
 import basisvoting as bv
 
 from .blocs import broad_biases, sizes
-from .problem import Problem, drawn, observed, seed_from, square_grid, standard
+from .problem import EFFECT, Problem, drawn, observed, seed_from, square_grid, standard
 
 
 def literature(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:
@@ -96,3 +96,16 @@ def wrong_basis(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:
         problem = observed(name, coords, of_x @ truth.T, rest)
         problem.basis, problem.knows_basis = basis, True
         yield problem
+
+
+def awkward_basis(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:
+    """Smooth fields and placebos on a user's Fourier functions, whose edges mimic agreement."""
+    square = rng.random((600, 2))
+    folded = np.where(square.sum(axis=1, keepdims=True) < 1, square, 1 - square)
+    for region, coords, d in [("square", square, 250), ("triangle", folded, 60)]:
+        basis = bv.basis.fourier(coords, d)
+        field = drawn("", bv.simulate.shared_field(coords), rng, replicates)[0]
+        for name, x in [("Shared field", field.x), ("Border", 1.0 * (coords[:, 0] > 0.4))]:
+            problem = observed(f"{name}, on a {region}", coords, x, field.y - EFFECT * field.x)
+            problem.basis, problem.knows_basis = basis, True
+            yield problem

@@ -3,7 +3,8 @@
 `off` names rules to leave out, so that bench/ablation.py can show what each one is worth.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import stats
@@ -33,6 +34,10 @@ class Data:
     scale: float
     off: tuple = ()
 
+    @cached_property
+    def runs(self):
+        return [settle(self, run) for run in densest_runs(self, carries(self, self.a**2), FEWEST)]
+
 
 @dataclass
 class Bloc:
@@ -49,7 +54,6 @@ class Result:
     dof: float
     verdict: str
     unit_bias: float = 0.0
-    ends: tuple = ()  # (centre, se) of each rival bloc.
     weights: np.ndarray | None = None
     slopes: np.ndarray | None = None
     ci: tuple = ()
@@ -270,9 +274,8 @@ def find_bloc(data):
     def best(blocs):
         return max(filter(None, blocs), key=lambda bloc: bloc.score, default=None)
 
-    runs = [settle(data, run) for run in densest_runs(data, carries(data, data.a**2), FEWEST)]
-    bloc = best(map(sharp_end, runs))
-    sharp, start = bloc is not None, best(step for steps in runs for step in steps)
+    bloc = best(map(sharp_end, data.runs))
+    sharp, start = bloc is not None, best(step for steps in data.runs for step in steps)
     if not sharp and start and "mixture" not in data.off:
         bloc = mixture(data, start)
     if bloc is None:
@@ -312,7 +315,7 @@ def normalised(logs):
     return weights / weights.sum()
 
 
-def spatial_share(power, count, places, leakage):
+def spatial_share(power, count, places, off):
     """The part of each band's power above a white floor, from power laws on the finer bands."""
     coarse = int(COARSE_SHARE * len(power))
     low, high = places[coarse:-1] + NARROWEST, places[coarse + 1 :] + NARROWEST
@@ -322,7 +325,7 @@ def spatial_share(power, count, places, leakage):
     rise = np.where(decay == 1, 1, 1 - decay)
     area = np.where(decay == 1, np.log(high / low), (high**rise - low**rise) / rise)
     curve = (crossing + NARROWEST) ** decay * area / (high - low)
-    nearness = 1 / (1 + np.log(power[coarse:] / power[-1]).clip(0) ** 2)
+    nearness = 1 / (1 + np.log(power[coarse:] / power[-1]).clip(0) ** 2 * ("cliff" not in off))
     trust = 1 / (1 / count[coarse:] + 1 / (TRUST * nearness))
     floors = (power[coarse:] / (1 + curve)) @ trust
     posterior = normalised(-(trust.sum() * np.log(floors) + np.log1p(curve) @ trust) / 2)
@@ -330,7 +333,7 @@ def spatial_share(power, count, places, leakage):
     seen = fitted[-1] * power[-1] / power
     fine = 1 - nearness * fitted - (1 - nearness) * seen[coarse:]
     share = np.r_[np.maximum(1 - seen[:coarse], fine[0] / 2), fine].clip(0)
-    return share + (1 - share) * leakage / (leakage + power * count.sum())
+    return share + (1 - share) * ("leakage" not in off) / (1 + power * count.sum() / LEAKAGE)
 
 
 def band_sums(a, b, weights, outside):
@@ -347,8 +350,7 @@ def across_scales(data, bloc):
     table[:, -1] += 0 if apart else data.outside
     count = table[3]
     places = np.r_[1, 1 + np.cumsum(count)]
-    leakage = LEAKAGE * ("leakage" not in data.off)
-    x_share = spatial_share(np.maximum(table[0] / count, data.floor), count, places, leakage)
+    x_share = spatial_share(np.maximum(table[0] / count, data.floor), count, places, data.off)
     scatter = np.array(
         [scatter_of(data, g) if g[3] >= QUORUM else 1 / count.sum() for g in table.T]
     )
@@ -364,7 +366,7 @@ def across_scales(data, bloc):
         if apart and excess(scatter[-1], count[-1], bloc.variance, p.sum()) > WINDOW:
             table[:, -1], scatter[-1] = 0, bloc.variance
         scatter[inner] = bloc.variance
-    y_share = spatial_share(scatter, count, places, leakage)
+    y_share = spatial_share(scatter, count, places, data.off)
 
     place = np.sqrt(places[:-1] * places[1:])
     height = np.log(places[-1] / place) / np.log(places[-1] / place[0])
@@ -399,17 +401,17 @@ def across_scales(data, bloc):
     noisy = ((weight**2 * sampling) ** 2 / np.maximum(count[used] - 1, 1)).sum()
     dof = max(min(variance**2 / noisy, count.sum() - 1), 1)
     unit_bias = abs(weight @ np.sqrt(ratio * x_share))
-    return Result(beta, np.sqrt(variance), dof, "diffuse", unit_bias, (), weight, slope)
+    return Result(beta, np.sqrt(variance), dof, "diffuse", unit_bias, weight, slope)
 
 
 def estimate(data, confounding=0.2, level=0.95, off=()):
-    data = replace(data, off=off)
+    data.off = off
     bloc, sharp, others = find_bloc(data)
     result = pool(data, bloc) if sharp else across_scales(data, bloc)
     result.verdict = "contested" if others else result.verdict
     xx, _, _, count = data.outside
     carriers = carries(data, data.qa**2).sum() + count * carries(data, xx, count)
-    if (carriers < QUORUM or len(data.a) + count < NARROWEST) and "weak" not in off:
+    if carriers < QUORUM or len(data.a) + count < NARROWEST:
         result.verdict, result.se = "weak", np.hypot(result.se, 1)
 
     centres = [result.beta, *(rival.centre for rival in others)]
