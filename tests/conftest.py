@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -20,6 +21,16 @@ settings.register_profile(
     "thorough", settings.get_profile("quick"), max_examples=1000, derandomize=False
 )
 settings.load_profile("quick")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--seed", type=int, default=0, help="of the statistical tests' data")
+
+
+@pytest.fixture
+def rng(request):
+    """Each test has a stream of its own."""
+    return np.random.default_rng([request.config.option.seed, *request.node.name.encode()])
 
 
 def pytest_configure(config):

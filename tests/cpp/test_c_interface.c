@@ -63,6 +63,30 @@ static void test_one_call(void) {
   CHECK(estimate_with(&options) == BV_OK && fit.warnings == 1 && strstr(bv_message(), "span"));
 }
 
+static void test_scales_and_confounding(void) {
+  bv_options options = cosine_options();
+  options.basis = BV_BASIS_TPRS;
+  bv_design* design = NULL;
+  CHECK(bv_design_create(N, 2, coords, &options, &design) == BV_OK);
+  bv_scale scales[100];
+  int64_t count = 0;
+  CHECK(bv_design_estimate_scales(design, N, y, x, NULL, &fit, NULL, 100, scales, &count) == BV_OK);
+  double mean = 0;
+  for (int64_t k = 0; k < count; ++k) mean += scales[k].weight * scales[k].slope;
+  CHECK(count > 2 && fabs(mean - fit.beta) < 1e-9 && fit.unit_bias > 0);
+  REFUSED(bv_design_estimate_scales(design, N, y, x, NULL, &fit, NULL, 1, NULL, &count), "scales");
+
+  bv_result wider;
+  options.confounding = 0.7;
+  REFUSED(bv_design_estimate(design, N, y, x, &options, &wider, NULL), "confounding_rule");
+  options.confounding_rule = BV_CONFOUNDING_FIXED;
+  CHECK(bv_design_estimate(design, N, y, x, &options, &wider, NULL) == BV_OK);
+  CHECK(wider.beta == fit.beta && fabs(wider.ci_high - fit.ci_high - fit.unit_bias / 2) < 1e-9);
+  options.confounding = 2;
+  REFUSED(bv_design_estimate(design, N, y, x, &options, &wider, NULL), "from 0 to 1");
+  bv_design_destroy(design);
+}
+
 static void test_design(void) {
   const bv_options options = cosine_options();
   bv_design* design = NULL;
@@ -246,6 +270,7 @@ static void test_counts(void) {
 int main(void) {
   make_data();
   test_one_call();
+  test_scales_and_confounding();
   test_design();
   test_counts();
   test_mode_and_graph();

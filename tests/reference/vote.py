@@ -190,12 +190,13 @@ def standing(data, bloc, group):
 
 
 def is_sharp(data, bloc):
-    heard, near = informative(data, bloc.variance), within(data, bloc, RING)
-    ring, precision = heard & near & ~bloc.members, data.a[bloc.members] ** 2
+    others = informative(data, bloc.variance) & ~bloc.members
+    ring, precision = others & within(data, bloc, RING), data.a[bloc.members] ** 2
+    near = (others & within(data, bloc, RING ** max(1 / GAP / max(others.sum(), 1), 1))).sum()
     tests = {
         "size": precision.sum() ** 2 >= FEWEST * (precision**2).sum(),
         "inner gap": (data.a[ring] ** 2).sum() <= GAP * precision.sum(),
-        "outer gap": ring.sum() + 1 <= GAP * (heard & ~near).sum(),
+        "outer gap": others.any() and (near == 0 or near + 1 <= GAP * (others.sum() - near)),
     }
     return (
         all(holds or name in data.off for name, holds in tests.items())

@@ -10,11 +10,13 @@ bool has_inner_gap(const Votes& votes, const Cluster& cluster) {
   return votes.sums(cluster.window(kRing)).aa - cluster.sums.aa <= kGap * cluster.sums.aa;
 }
 
-// One more than was seen is counted, so that a gap needs several votes on its far side.
+// The fewer the votes that disagree, the farther away they must be to rule out a long tail.
 bool has_outer_gap(const Votes& votes, const Cluster& cluster) {
-  const double near = votes.sums(cluster.window(kRing)).count;
-  const double far = votes.sums(cluster.window(kInfinity)).count - near;
-  return near - cluster.sums.count + 1 <= kGap * far;
+  const double others = votes.sums(cluster.window(kInfinity)).count - cluster.sums.count;
+  if (others < 1) return false;
+  const double reach = std::pow(kRing, std::max(1 / (kGap * others), 1.0));
+  const double ring = votes.sums(cluster.window(reach)).count - cluster.sums.count;
+  return ring == 0 || ring + 1 <= kGap * (others - ring);
 }
 
 Standing standing(const Votes& votes, const Cluster& cluster, const Sums& group) {

@@ -19,12 +19,12 @@ from .sensitivity import Sensitivity, in_words, vary
 VERDICT_ADVICE = {
     "clear": "A sharp bloc of votes beats every rival, and the estimate is right unless that whole "
     "bloc shares one bias; check with bv.path that it holds as d changes.",
-    "diffuse": "The votes form no sharp bloc, so the estimate weighs the scales by how free of the "
-    "confounder they appear; report the interval, and see fit.plot('scales').",
+    "diffuse": "No bloc of votes identifies the effect, so the estimate favours the functions that "
+    "appear freest of the confounder; report the interval, and see fit.plot('scales').",
     "contested": "The data cannot rank rival blocs of votes, so the interval spans them; look at "
     "fit.modes, and try a larger d, another basis or more covariates.",
     "weak": "Too few functions carry the exposure, or there are too few rows, to tell it from a "
-    "spatial confounder; only more data, or an exposure that varies on finer scales, can help.",
+    "spatial confounder; try more data, or an exposure that varies on finer scales.",
 }
 
 _BLOCS_SHOWN = 4
