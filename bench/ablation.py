@@ -38,6 +38,7 @@ RULES = {
     "none": "The prior of no shared bias",
     "coherent": "The coherent prior",
     "fading": "The fading prior",
+    "unit": "The fading prior grows to the slopes",
     "broad": "The broad prior",
 }
 # The least change that counts in each measure that `measure` returns.

@@ -18,6 +18,10 @@ def literature(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:
             "confounder_range": 0.5, "confounder_smoothness": 0.5, "loading": 0.5, "own": 0,
             "nugget": 0.1, "strength": -1, "noise": 1,
         },
+        "The same, smoother and with less noise": {
+            "confounder_range": 0.3, "confounder_smoothness": 2.5, "loading": 1, "own": 0,
+            "nugget": 0.05, "noise": 0.05,
+        },
         "After Paciorek: broad confounder": {
             "confounder_range": 0.35, "own_range": 0.06, "loading": 1, "noise": 1,
         },

@@ -77,13 +77,14 @@ static void test_scales_and_confounding(void) {
   REFUSED(bv_design_estimate_scales(design, N, y, x, NULL, &fit, NULL, 1, NULL, &count), "scales");
 
   bv_result wider;
-  options.confounding = 0.7;
+  options.confounding = 0.6;
   REFUSED(bv_design_estimate(design, N, y, x, &options, &wider, NULL), "confounding_rule");
   options.confounding_rule = BV_CONFOUNDING_FIXED;
   CHECK(bv_design_estimate(design, N, y, x, &options, &wider, NULL) == BV_OK);
-  CHECK(wider.beta == fit.beta && fabs(wider.ci_high - fit.ci_high - fit.unit_bias / 2) < 1e-9);
+  CHECK(wider.beta == fit.beta &&
+        fabs(wider.ci_high - fit.ci_high - fit.unit_bias * (0.75 - 0.2 / sqrt(0.96))) < 1e-9);
   options.confounding = 2;
-  REFUSED(bv_design_estimate(design, N, y, x, &options, &wider, NULL), "from 0 to 1");
+  REFUSED(bv_design_estimate(design, N, y, x, &options, &wider, NULL), "below 1");
   bv_design_destroy(design);
 }
 

@@ -378,10 +378,11 @@ def across_scales(data, bloc):
     if "white floor" in data.off:
         x_share = y_share = np.ones(len(xx))
     shared = ratio * (x_share * y_share) ** EXPONENT
+    unit = max(1, np.max(np.abs(slope) - WINDOW * np.sqrt(sampling)) * ("unit" not in data.off))
     priors = {
         "coherent": (COHERENT * shared, 1),
         "none": (0 * shared, MILD_ODDS),
-        "fading": (FADING * x_share * np.sqrt(height), 1),
+        "fading": (unit * FADING * x_share * np.sqrt(height), 1),
         "broad": (BROAD * x_share / place, MILD_ODDS),
     }
     correlation = np.exp(-np.abs(np.log(place[:, None] / place)) / MEMORY)
@@ -416,7 +417,8 @@ def estimate(data, confounding=0.2, level=0.95, off=()):
         result.verdict, result.se = "weak", np.hypot(result.se, 1)
 
     centres = [result.beta, *(rival.centre for rival in others)]
-    reach = stats.t.isf((1 - level) / 2, result.dof) * result.se + confounding * result.unit_bias
+    reach = stats.t.isf((1 - level) / 2, result.dof) * result.se
+    reach += result.unit_bias * confounding / np.sqrt(1 - confounding**2)
     result.ci = data.offset + data.scale * np.array([min(centres) - reach, max(centres) + reach])
     result.beta = data.offset + data.scale * result.beta
     result.se, result.unit_bias = data.scale * result.se, data.scale * result.unit_bias

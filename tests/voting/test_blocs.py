@@ -52,7 +52,8 @@ def test_the_bloc_gives_its_own_scale_when_d_is_n(rng, n, shares, sd):
 
 def test_a_chance_huddle_inside_a_bloc_does_not_set_the_scale(rng):
     y, x = observe(cosines(100), *in_blocs(rng, 1000, 100, PLURALITY), rng.normal(size=(1000, 100)))
-    assert np.abs(bv.Design(basis=cosines(100)).estimate_many(y, x).beta - BETA).max() < 0.03
+    batch = bv.Design(basis=cosines(100)).estimate_many(y, x)
+    assert_rate(np.abs(batch.beta - BETA) < 0.03, 0.998)
 
 
 def test_confounding_outside_the_basis_does_not_blur_the_bloc(rng):

@@ -59,7 +59,7 @@ def assert_agrees(basis, y, x, confounding=0.2, level=0.95):
     st.booleans(),
     st.sampled_from([0, 0.05, 2]),
     st.integers(0, 2**32),
-    st.floats(0, 1),
+    st.floats(0, 0.95),
     st.floats(0.5, 0.999),
 )
 def test_the_core_agrees_with_the_reference(

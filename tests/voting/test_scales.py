@@ -59,7 +59,7 @@ def test_confounding_at_every_scale_is_covered_once_it_is_allowed_for(rng):
     scenario = bv.simulate.gaussian_process(exposure_smoothness=1, confounder_smoothness=1)
     design, (y, x) = bv.Design(scenario.coords), replicates(scenario, rng, 64)
     assert covers(design.estimate_many(y, x)).mean() < 0.2
-    assert_rate(covers(design.estimate_many(y, x, confounding=1)), 0.95)
+    assert_rate(covers(design.estimate_many(y, x, confounding=0.8)), 0.95)
 
 
 def test_a_white_exposure_is_covered_under_noise_that_grows_with_it(rng):

@@ -37,7 +37,7 @@ def test_the_interval_ends_at_zero_at_the_breakdown(sign):
     assert f"includes 0 at confounding={breakdown:.2g}" in " ".join(fit.summary().split())
 
 
-@pytest.mark.parametrize(("shift", "words"), [(-FIT.beta, "even with none"), (50, "up to 1")])
+@pytest.mark.parametrize(("shift", "words"), [(-FIT.beta, "even with none"), (50, "up to 0.99")])
 def test_the_summary_says_when_no_bound_would_change_the_finding(shift, words):
     assert words in " ".join(DESIGN.estimate(Y + shift * X, X).summary().split())
 
@@ -45,7 +45,7 @@ def test_the_summary_says_when_no_bound_would_change_the_finding(shift, words):
 def test_a_clear_interval_does_not_depend_on_the_bound():
     biases = np.repeat([0, 1], [40, 10])
     fit = single_fit(biases)
-    assert fit.ci == single_fit(biases, confounding=1).ci
+    assert fit.ci == single_fit(biases, confounding=0.9).ci
     assert fit.sensitivity().breakdown == np.inf
 
 
@@ -57,7 +57,7 @@ def test_every_route_takes_the_bound():
     assert_allclose([table.table["ci_low"][0], table.table["ci_high"][0]], expected)
 
 
-@pytest.mark.parametrize("value", [-0.1, 1.5, np.nan, "high", None, True])
+@pytest.mark.parametrize("value", [-0.1, 1, np.nan, "high", None, True])
 def test_a_bound_that_is_no_correlation_is_refused(value):
     with pytest.raises((ValueError, TypeError), match="confounding"):
         DESIGN.estimate(Y, X, confounding=value)

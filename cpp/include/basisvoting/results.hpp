@@ -75,7 +75,7 @@ struct Estimate {
   bool orthonormalized = false;
   /// Anything but Failure::none makes the numbers above NaN. Only batches return it.
   Failure failure = Failure::none;
-  /// How far each end of the interval moves for each unit of VoteOptions::confounding.
+  /// VoteOptions::confounding = c moves each end of the interval by this times c / sqrt(1 - c^2).
   double unit_bias = 0;
 };
 

@@ -36,8 +36,8 @@ inline void check_vote_options(const VoteOptions& options) {
   if (!(options.level > 0 && options.level < 1)) {
     refuse("level is ", options.level, "; give a number between 0 and 1, such as 0.95");
   }
-  if (!(options.confounding >= 0 && options.confounding <= 1)) {
-    refuse("confounding is ", options.confounding, "; give a correlation from 0 to 1");
+  if (!(options.confounding >= 0 && options.confounding < 1)) {
+    refuse("confounding is ", options.confounding, "; give a correlation from 0 to below 1");
   }
 }
 

@@ -12,7 +12,8 @@ void conclude(const Inference& inference, double variance_ratio, Units units,
   const double added = std::isfinite(variance_ratio) ? std::max(variance_ratio - 1, 0.0) : 0;
   const double se =
       units.scale * std::sqrt(inference.se * inference.se + added * inference.influence.variance);
-  const double bias = options.confounding * inference.unit_bias;
+  const double bias = inference.unit_bias * options.confounding /
+                      std::sqrt(1 - options.confounding * options.confounding);
   const double low = units.offset + units.scale * (inference.lowest - bias);
   const double high = units.offset + units.scale * (inference.highest + bias);
   const double alpha = 1 - options.level;

@@ -78,9 +78,16 @@ void ScaleModel::estimate(Bands& bands, Inference& out) {
   out.dof = 1;
   if (rows_.empty()) return;
 
+  // When x is nearly the confounder, least squares leaves a residual that understates the bias.
+  double unit = 1;
+  for (const Row& row : rows_) {
+    const double error = std::sqrt(row.band->sampling_variance());
+    unit = std::max(unit, std::abs(row.band->slope()) - kWindow * error);
+  }
   weights_.clear();
   const std::array solutions = {solve(kCoherentSize, &Row::shared), solve(0, &Row::shared),
-                                solve(kFadingSize, &Row::fading), solve(kBroadSize, &Row::broad)};
+                                solve(unit * kFadingSize, &Row::fading),
+                                solve(kBroadSize, &Row::broad)};
   constexpr std::array kOdds = {1.0, kMildOdds, 1.0, kMildOdds};
   posterior_.clear();
   for (std::size_t p = 0; p < kOdds.size(); ++p) {

@@ -120,9 +120,9 @@ def vote_settings(
     if not 0 < coverage < 1:
         raise ValueError(f"level must lie between 0 and 1, such as 0.95; it is {level!r}.")
     bound = real(confounding, "confounding")
-    if not 0 <= bound <= 1:
+    if not 0 <= bound < 1:
         raise ValueError(
-            f"confounding must be a correlation from 0 to 1, such as 0.2; it is {confounding!r}."
+            f"confounding must be a correlation from 0 to below 1, such as 0.2; it is {confounding!r}."
         )
     return {
         "candidates": choice(candidates, "candidates", ("drop_one", "projection")),

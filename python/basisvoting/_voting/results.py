@@ -131,7 +131,7 @@ class Fit(_Result):
     modes: tuple[Bloc, ...]
     #: The bands of functions, smoothest first. Empty in a fit from 0.1.0.
     scales: tuple[Scale, ...] = ()
-    #: How far each end of `ci` moves for each unit of `confounding`. None in a fit from 0.1.0.
+    #: `confounding=c` moves each end of `ci` by this times c / sqrt(1 - c**2). None from 0.1.0.
     unit_bias: float | None = None
     #: The family that was used, or "matrix".
     basis: str
@@ -155,7 +155,7 @@ class Fit(_Result):
         return _PLOTS[choice(kind, "kind", _PLOTS)](self, ax)
 
     def sensitivity(self, confounding: Any = None) -> Sensitivity:
-        """The interval under other values of `confounding`, by default 0, 0.1, ..., 1."""
+        """The interval under other values of `confounding`, by default 0, 0.1, ..., 0.9."""
         if self.unit_bias is None:
             raise ValueError(
                 f"This fit was made by release {self.library_version}, which did not record how "

@@ -26,7 +26,7 @@ class Sensitivity(Versioned):
         The lower and the upper ends of the interval, one for each value.
     breakdown
         The value at which the interval first includes 0. It is 0 if the interval always does, and
-        above 1, or infinite, if it never does.
+        infinite if it never does, as for a sharp bloc away from 0.
     assumed
         The value that the fit itself used.
     level
@@ -63,20 +63,28 @@ class Sensitivity(Versioned):
         return self._describe().html()
 
 
+def _odds(correlation: Any) -> Any:
+    """The size of what follows x, relative to the rest, which is all that the residual shows."""
+    return correlation / np.sqrt(1 - correlation**2)
+
+
 def vary(
     ci: tuple[float, float], unit_bias: float, assumed: float, level: float, values: Any
 ) -> Sensitivity:
-    tried = np.arange(11) / 10 if values is None else as_floats(values, "confounding").flatten()
-    if not (tried.size and np.all((tried >= 0) & (tried <= 1))):
+    tried = np.arange(10) / 10 if values is None else as_floats(values, "confounding").flatten()
+    if not (tried.size and np.all((tried >= 0) & (tried < 1))):
         raise ValueError(
-            f"confounding must be one or more correlations from 0 to 1; it is {values!r}."
+            f"confounding must be one or more correlations from 0 to below 1; it is {values!r}."
         )
-    added = (tried - assumed) * unit_bias
-    clearance = max(ci[0], -ci[1]) + assumed * unit_bias
+    added = (_odds(tried) - _odds(assumed)) * unit_bias
+    clearance = max(ci[0], -ci[1]) + float(_odds(assumed)) * unit_bias
+    breakdown = 0.0
+    if clearance > 0:
+        breakdown = clearance / math.hypot(clearance, unit_bias) if unit_bias else math.inf
     return Sensitivity(
         confounding=tried,
         ci=(ci[0] - added, ci[1] + added),
-        breakdown=0.0 if clearance <= 0 else clearance / unit_bias if unit_bias else math.inf,
+        breakdown=breakdown,
         assumed=assumed,
         level=level,
     )
@@ -88,8 +96,8 @@ def in_words(sensitivity: Sensitivity) -> str:
         return "The interval assumes no bound on confounding, and excludes 0 for any value of it."
     if breakdown == 0:
         outcome = "it includes 0 even with none"
-    elif breakdown > 1:
-        outcome = "it excludes 0 for any value up to 1"
+    elif breakdown > 0.99:
+        outcome = "it excludes 0 for any value up to 0.99"
     else:
         outcome = f"it first includes 0 at confounding={breakdown:.2g}"
     return (
