@@ -37,7 +37,7 @@ def test_counties_with_states_and_the_log_of_zero(real_data):
         bv.estimate(np.log(counties.deaths), "pm25", ["lon", "lat"], **options)
     y = np.log((counties.deaths + 0.5) / counties.population)
     with pytest.raises(ValueError, match="swapped"):
-        bv.estimate(y, "pm25", ["lat", "lon"], **options)
+        bv.estimate(y, "pm25", counties[["lat", "lon"]].to_numpy(), **options)
     fits = [
         bv.estimate(y, "pm25", ["lon", "lat"], covariates=states, **options)
         for states in ("state", pd.get_dummies(counties.state))
