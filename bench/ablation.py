@@ -2,9 +2,9 @@
 
     python bench/ablation.py [--replicates N] [--seed N] [RULE ...]
 
-A rule pays in a family if, without it, some problem there has a quarter more error or width, or
-misses its interval, or is clear and wrong, in a tenth more of its replicates. It costs if the
-reverse holds. The exit status is 1 if a rule pays in fewer than two families.
+A rule pays in a family if, without it, the typical error or width there grows by 5%, or in some
+problem it grows by 25%, or a tenth more of some problem's intervals miss, or are clear and miss. It
+costs if the reverse holds; it can do both. The exit status is 1 if a rule pays in fewer than two.
 """
 
 import argparse
@@ -20,7 +20,7 @@ import basisvoting as bv
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from reference import vote
 
-RULES = {
+BLOC_RULES = {
     "sharp": "Sharp blocs",
     "size": "A bloc's effective size",
     "inner gap": "The gap beside the members",
@@ -31,9 +31,11 @@ RULES = {
     "whitening": "Agreement survives whitening",
     "rivals": "Rival blocs",
     "mixture": "Mixed blocs",
+    "leakage": "Leakage neither overrules nor is a floor",
+}
+RULES = BLOC_RULES | {
     "white floor": "The white floor",
     "cliff": "High bands are not fitted",
-    "leakage": "Leakage is no floor",
     "local": "Each band's own bias",
     "none": "The prior of no shared bias",
     "coherent": "The coherent prior",
@@ -41,13 +43,13 @@ RULES = {
     "unit": "The fading prior grows to the slopes",
     "broad": "The broad prior",
 }
-# The least change that counts in each measure that `measure` returns.
-NOTABLE = np.array([np.log(1.25), np.log(1.25), 0.1, 0.1])
+# The least changes that count in the measures, for one problem and for a family's mean.
+IN_ONE = np.array([np.log(1.25), np.log(1.25), 0.1, 0.1]) - 1e-9
+IN_MEAN = np.array([np.log(1.05), np.log(1.05), 0.1, 0.1])
 
 
-def measure(samples: list[vote.Data], off: tuple[str, ...]) -> Floats:
+def measure(results: list[vote.Result]) -> Floats:
     """The logarithms of the error and the width, and the shares missed, and clear and missed."""
-    results = [vote.estimate(data, off=off) for data in samples]
     beta, low, high = np.array([(result.beta, *result.ci) for result in results]).T - EFFECT
     missed = (low > 0) | (high < 0)
     clear = np.array([result.verdict == "clear" for result in results])
@@ -55,11 +57,23 @@ def measure(samples: list[vote.Data], off: tuple[str, ...]) -> Floats:
     return np.array([*np.log(sizes), missed.mean(), np.mean(missed & clear)])
 
 
-def prepared(problem: Problem) -> list[vote.Data]:
+def losses(problem: Problem, rules: list[str]) -> Floats:
+    """For each rule, by how much each measure grows without it."""
     basis = problem.basis
     if basis is None:
         basis = bv.basis.tprs(problem.coords, len(problem.coords) // 2)
-    return list(vote.prepare(basis, problem.y, problem.x))
+    with_all, without = [], {rule: [] for rule in rules}
+    for data in vote.prepare(basis, problem.y, problem.x):
+        found = vote.find_bloc(data)
+        with_all.append(vote.estimate(data, found=found))
+        for rule in rules:
+            data.off = (rule,)
+            without[rule].append(vote.estimate(data, found=None if rule in BLOC_RULES else found))
+    return np.array([measure(results) for results in without.values()]) - measure(with_all)
+
+
+def is_notable(changes: Floats) -> bool:
+    return bool(np.any(changes >= IN_ONE) or np.any(changes.mean(axis=0) >= IN_MEAN))
 
 
 def main() -> int:
@@ -72,17 +86,14 @@ def main() -> int:
         parser.error(f"there is no rule {unknown.pop()!r}; use some of {list(RULES)}")
 
     pays, costs = ({rule: set() for rule in arguments.rules} for _ in range(2))
-    for family in sorted(FAMILIES.keys() - {"held_out"}):
-        rng = np.random.default_rng(arguments.seed)
-        for problem in FAMILIES[family](rng, arguments.replicates):
-            samples = prepared(problem)
-            with_all = measure(samples, ())
-            for rule in arguments.rules:
-                loss = measure(samples, (rule,)) - with_all + 1e-9
-                if np.any(loss >= NOTABLE):
-                    pays[rule].add(family)
-                elif np.any(-loss >= NOTABLE):
-                    costs[rule].add(family)
+    for name in sorted(FAMILIES.keys() - {"held_out"}):
+        problems = FAMILIES[name](np.random.default_rng(arguments.seed), arguments.replicates)
+        table = np.array([losses(problem, arguments.rules) for problem in problems])
+        for rule, changes in zip(arguments.rules, table.swapaxes(0, 1), strict=True):
+            if is_notable(changes):
+                pays[rule].add(name)
+            if is_notable(-changes):
+                costs[rule].add(name)
     print_table(
         ["Rule", "Pays in", "Costs in"],
         ([RULES[r], *(", ".join(sorted(found[r])) for found in (pays, costs))] for r in pays),

@@ -65,6 +65,11 @@ def pluralities(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:
     yield expansion("Noise 5 times larger in a strip", *on_grid, of_x, half, patchy)
     yield expansion("Confounding beyond the basis", *on_grid, of_x, half, beyond)
     yield expansion("Exposure with a fading spectrum", *on_grid, fading, half, normal())
+    faint = of_x + 0.3 * normal(200) * (np.arange(200) > 140)
+    nearly_all = broad_biases(rng, replicates, 200, 125)
+    yield expansion("15 strong and 59 faint are valid", *on_grid, faint, nearly_all, normal())
+    tied = np.broadcast_to(np.arange(200) % 2, of_x.shape)
+    yield expansion("Two equal blocs", *on_grid, of_x, tied, normal())
     yield expansion("No confounder", *on_grid, of_x, 0 * half, normal())
 
 
@@ -88,6 +93,14 @@ def series(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:
             biases,
             sd * rng.normal(size=(replicates, n)),
         )
+
+    noise = rng.normal(size=(replicates, 300))
+    for step in range(1, 300):
+        noise[:, step] += 0.7 * noise[:, step - 1]
+    times, of_x = np.arange(300.0)[:, None], sizes(rng, replicates, 120, 120)
+    biases = rng.choice(4, of_x.shape, p=[0.46, 0.18, 0.18, 0.18])
+    basis = bv.basis.cosine(times, 120)
+    yield expansion("Series of 300, autocorrelated noise", times, basis, of_x, biases, noise)
 
 
 def sparse(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:

@@ -106,7 +106,7 @@ def awkward_basis(rng: np.random.Generator, replicates: int) -> Iterator[Problem
     """Smooth fields and placebos on a user's Fourier functions, whose edges mimic agreement."""
     square = rng.random((600, 2))
     folded = np.where(square.sum(axis=1, keepdims=True) < 1, square, 1 - square)
-    for region, coords, d in [("square", square, 250), ("triangle", folded, 60)]:
+    for region, coords, d in [("square", square, 250), ("triangle", folded, 150)]:
         basis = bv.basis.fourier(coords, d)
         field = drawn("", bv.simulate.shared_field(coords), rng, replicates)[0]
         for name, x in [("Shared field", field.x), ("Border", 1.0 * (coords[:, 0] > 0.4))]:

@@ -1,13 +1,13 @@
 """The automatic estimate of docs/method.md in plain NumPy, without covariates or weights.
 
-`off` names rules to leave out, so that bench/ablation.py can show what each one is worth.
+`Data.off` names rules to leave out, so that bench/ablation.py can show what each one is worth.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 NARROWEST, GROWTH = 12, 1.5
 COARSE_SHARE, DECAYS, CROSSINGS, FARTHEST, TRUST, LEAKAGE = 1 / 3, 6, 24, 10, 60, 1e-3
@@ -406,9 +406,8 @@ def across_scales(data, bloc):
     return Result(beta, np.sqrt(variance), dof, "diffuse", unit_bias, weight, slope)
 
 
-def estimate(data, confounding=0.2, level=0.95, off=()):
-    data.off = off
-    bloc, sharp, others = find_bloc(data)
+def estimate(data, confounding=0.2, level=0.95, found=None):
+    bloc, sharp, others = found or find_bloc(data)
     result = pool(data, bloc) if sharp else across_scales(data, bloc)
     result.verdict = "contested" if others else result.verdict
     xx, _, _, count = data.outside
@@ -417,7 +416,7 @@ def estimate(data, confounding=0.2, level=0.95, off=()):
         result.verdict, result.se = "weak", np.hypot(result.se, 1)
 
     centres = [result.beta, *(rival.centre for rival in others)]
-    reach = stats.t.isf((1 - level) / 2, result.dof) * result.se
+    reach = stdtrit(result.dof, (1 + level) / 2) * result.se
     reach += result.unit_bias * confounding / np.sqrt(1 - confounding**2)
     result.ci = data.offset + data.scale * np.array([min(centres) - reach, max(centres) + reach])
     result.beta = data.offset + data.scale * result.beta
