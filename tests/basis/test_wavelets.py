@@ -88,11 +88,14 @@ def test_all_functions_of_many_points_keep_the_sum_of_squares():
     assert sum(scale.size for scale in fits[0].scales) == n - 1
 
 
-@pytest.mark.parametrize(("n", "chosen"), [(4096, "tprs"), (4097, "wavelet")])
-def test_the_automatic_choice_on_both_sides_of_its_switch(n, chosen):
+@pytest.mark.parametrize(
+    ("sites", "n", "chosen"),
+    [(4096, 20_001, "tprs"), (4097, 20_000, "tprs"), (4097, 20_001, "wavelet")],
+)
+def test_the_automatic_choice_on_both_sides_of_its_switch(sites, n, chosen):
     # No Fourier or cosine basis is well conditioned on two far clusters.
     rng = np.random.default_rng(5)
-    points = rng.random((n, 2)) + 30 * (np.arange(n) % 2)[:, None]
+    points = np.resize(rng.random((sites, 2)) + 30 * (np.arange(sites) % 2)[:, None], (n, 2))
     confounder = np.sin(3 * points[:, 0]) + np.cos(2 * points[:, 1])
     x = confounder + rng.normal(size=n)
     fit = bv.estimate(x + 2 * confounder + rng.normal(0, 0.3, n), x, points, d=80)

@@ -69,7 +69,7 @@ class Worker {
       analysis.run(model, frame_, samples_[k], pair(z_, k), round.options, extras, estimator_);
       if (extras.likelihood) {
         const vote::Inference& inference = analysis.inference();
-        if (round.attempt.is_complete && !inference.has_bloc) continue;
+        if (round.attempt.needs_bloc && !inference.has_bloc) continue;
         if (!(inference.likelihood > round.likelihood[replicate] + vote::kPenalty)) continue;
         round.likelihood[replicate] = inference.likelihood;
       }

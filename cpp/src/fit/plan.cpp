@@ -19,9 +19,9 @@ constexpr Index kFewestChosen = 20;
 constexpr Index kMostTensor = 1000, kMostSpline = 500, kMostWavelets = 20000;
 /// Up to this size a full grid is also tried with all n functions.
 constexpr Index kLargestCompleteGrid = 1 << 21;
-/// Beyond this many locations splines are slow. Wavelets take their place, except on a full grid,
-/// where the cosines do.
-constexpr Index kMostSplineLocations = 4096;
+/// Splines take more than about a second when both of these are passed. Wavelets then take their
+/// place. On a full grid the cosines do, as soon as the first is.
+constexpr Index kMostSplineLocations = 4096, kMostSplineRows = 20000;
 
 }  // namespace
 
@@ -96,15 +96,16 @@ void Plan::list_attempts() {
   const bool automatic = basis_.family == Family::automatic;
   const std::vector<Family> families =
       automatic ? std::vector{Family::cosine, Family::fourier} : std::vector{basis_.family};
-  if (automatic && locations_->distinct <= kMostSplineLocations) {
-    attempts_.push_back({Family::tprs});
-  } else if (automatic && !is_orthogonal_grid()) {
-    attempts_.push_back({Family::wavelet});
-  }
-  for (const Family family : families) attempts_.push_back({family});
+  const bool many = locations_->distinct > kMostSplineLocations;
+  const bool adapts = automatic && !(many && is_orthogonal_grid());
+  const bool wavelets = adapts && many && controls_->n > kMostSplineRows;
+  if (adapts) attempts_.push_back({wavelets ? Family::wavelet : Family::tprs});
+  // A few waves can describe a smooth confounder better than wavelets do, and yet leave so much of
+  // x outside the basis that the scales cannot be told apart.
+  for (const Family family : families) attempts_.push_back({family, wavelets});
   // When x has power at every frequency, a bloc can be spread over all of them.
   if (basis_.d == 0 && is_orthogonal_grid()) {
-    for (const Family family : families) attempts_.push_back({family, true});
+    for (const Family family : families) attempts_.push_back({family, true, true});
   }
 }
 

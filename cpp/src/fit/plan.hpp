@@ -17,7 +17,9 @@ namespace basisvoting::detail {
 /// earlier.
 struct Attempt {
   Family family;
-  /// It takes all n functions of a full grid, and counts only if it finds a bloc among them.
+  /// It counts only if it finds a bloc.
+  bool needs_bloc = false;
+  /// It takes all n functions of a full grid.
   bool is_complete = false;
 };
 
