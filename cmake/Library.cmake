@@ -57,14 +57,12 @@ set_property(
   PROPERTY COMPILE_DEFINITIONS BASISVOTING_VERSION="${PROJECT_VERSION}"
            BASISVOTING_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
 
-# One translation unit for each layer that uses Eigen parses and instantiates it once.
+# One translation unit for each layer parses and instantiates its headers once.
 set_target_properties(basisvoting PROPERTIES UNITY_BUILD ${BASISVOTING_UNITY} UNITY_BUILD_MODE GROUP)
 foreach(source IN LISTS sources)
   cmake_path(GET source PARENT_PATH folder)
   cmake_path(GET folder FILENAME layer)
-  if(NOT layer MATCHES "^(base|numerics|vote)$")
-    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${layer})
-  endif()
+  set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${layer})
 endforeach()
 
 get_target_property(library_type basisvoting TYPE)

@@ -4,5 +4,9 @@ pybind11_add_module(_core NO_EXTRAS module.cpp register_basis.cpp register_desig
                     register_mode.cpp register_options.cpp)
 basisvoting_configure(_core)
 set_target_properties(_core PROPERTIES UNITY_BUILD ${BASISVOTING_UNITY})
+if(NOT MSVC)
+  # Conversions gain little from optimisation, and pybind11's templates are slow to optimise.
+  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
+endif()
 target_link_libraries(_core PRIVATE basisvoting::basisvoting)
 install(TARGETS _core LIBRARY DESTINATION basisvoting COMPONENT python)
