@@ -13,7 +13,7 @@ import platform
 import warnings
 from pathlib import Path
 
-from speed_workloads import calls, large, races
+from speed_workloads import calls, large, peers, races
 from speed_workloads.measure import Report, Setting
 from threadpoolctl import threadpool_limits
 
@@ -21,6 +21,7 @@ import basisvoting as bv
 
 TABLES = {
     "rivals": races.races,
+    "peers": peers.peers,
     "calls": calls.calls,
     "paths": calls.paths,
     "large": large.large,

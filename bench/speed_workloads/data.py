@@ -38,13 +38,24 @@ def _field(points: np.ndarray, scale: float, rng: np.random.Generator) -> np.nda
     return total / np.sqrt(10)
 
 
-def fields(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _confounded(points: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """A smooth confounder and a rougher exposure, on which no basis shows a sharp bloc."""
-    rng = np.random.default_rng(0)
     unit = points / np.ptp(points, axis=0).max()
     confounder, own = _field(unit, 0.3, rng), _field(unit, 0.03, rng)
-    x = 0.7 * confounder + own + rng.normal(0, 0.2, len(points))
+    return confounder, 0.7 * confounder + own + rng.normal(0, 0.2, len(points))
+
+
+def fields(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    rng = np.random.default_rng(0)
+    confounder, x = _confounded(points, rng)
     return EFFECT * x + confounder + rng.normal(0, 0.5, len(points)), x
+
+
+def counts(points: np.ndarray, effect: float) -> tuple[np.ndarray, np.ndarray]:
+    """With a mean of about 5."""
+    rng = np.random.default_rng(0)
+    confounder, x = _confounded(points, rng)
+    return rng.poisson(np.exp(1.5 + effect * x + 0.3 * confounder)), x
 
 
 def scattered(n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -1,0 +1,64 @@
+"""The default call beside other packages. Their models differ, so each error is shown too."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import basisvoting as bv
+
+from . import data
+from .measure import Report, Run, Setting, figure, measure
+
+LOG_RATE_RATIO = 0.2
+BAM = """
+if (!requireNamespace("mgcv", quietly = TRUE)) quit()
+if (!grepl("openblas", extSoftVersion()[["BLAS"]], ignore.case = TRUE)) quit()
+rows <- read.table("rows", col.names = c("y", "x", "a", "b"))
+fit <- function() mgcv::bam(y ~ x + s(a, b, k = 100), poisson, rows, discrete = TRUE, nthreads = %d)
+seconds <- min(system.time(found <- fit())[["elapsed"]], system.time(fit())[["elapsed"]])
+cat(coef(found)[["x"]], seconds)
+"""
+
+
+def _bam(y: np.ndarray, x: np.ndarray, points: np.ndarray, threads: int) -> Run | None:
+    """None without R, mgcv and NumPy's BLAS, OpenBLAS. It is also tried with a serial BLAS."""
+    if not shutil.which("Rscript"):
+        return None
+    runs = []
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(Path(folder, "rows"), np.c_[y, x, points])
+        Path(folder, "bam.R").write_text(BAM % threads)
+        for blas_threads in {1, threads}:
+            environment = {**os.environ, "OPENBLAS_NUM_THREADS": str(blas_threads)}
+            if printed := subprocess.check_output(
+                ["Rscript", "bam.R"], cwd=folder, env=environment
+            ):
+                runs.append(Run(*map(float, printed.split())))
+    return min(runs, key=lambda run: run.seconds, default=None)
+
+
+def _row(report: Report, name: str, ours: Run, peer: str, theirs: Run | None, truth: float) -> None:
+    cells = [f"Skipped: needs {peer}", "", "", ""]
+    if theirs is not None:
+        ratio = figure(theirs.seconds / ours.seconds)
+        cells = [peer, theirs.time, f"{theirs.answer - truth:+.3f}", ratio]
+    report.row(name, ours.time, f"{ours.answer.beta - truth:+.3f}", *cells)
+
+
+def peers(setting: Setting, report: Report) -> None:
+    report.head("Workload", "Time", "Error", "Peer", "Its time", "Its error", "Speed-up")
+    for name, points in (
+        ("3,096 counties", data.counties(setting.counties)[2]),
+        ("100,000 scattered points", data.scattered(10**5)[2]),
+    ):
+        y, x = data.counts(points, LOG_RATE_RATIO)
+        ours = measure(partial(bv.estimate, y, x, points, family="poisson"), 2)
+        theirs = _bam(y, x, points, setting.threads)
+        _row(report, f"Poisson, {name}", ours, "mgcv's `bam` on OpenBLAS", theirs, LOG_RATE_RATIO)
