@@ -1,6 +1,7 @@
 """Estimate the effect of a spatial exposure under unmeasured spatial confounding.
 
 The method is basis voting (Burman, Ogburn and Datta, arXiv:2510.22464). Start with `estimate`.
+The examples in the docstrings assume `import basisvoting as bv` and `import numpy as np`.
 """
 
 import importlib as _importlib

@@ -42,7 +42,30 @@ def fourier(
     geographic: bool = False,
     threads: int | None = None,
 ) -> _Floats:
-    """Products of sines and cosines along the axes; see `Fourier` for `bounds`."""
+    """Products of sines and cosines along the axes, by rising frequency.
+
+    Parameters
+    ----------
+    coords, geographic, threads
+        As in `bv.estimate`.
+    d
+        The number of functions, the constant included.
+    bounds
+        As in `Fourier`.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (n, d), with the constant first.
+
+    Examples
+    --------
+    >>> bv.basis.fourier(range(4), 3).round(2)
+    array([[ 1.,  1.,  1.],
+           [ 1., -1.,  1.],
+           [ 1., -1., -1.],
+           [ 1.,  1., -1.]])
+    """
     return _evaluate(coords, d, Fourier(bounds), geographic, threads)
 
 
@@ -55,7 +78,30 @@ def cosine(
     geographic: bool = False,
     threads: int | None = None,
 ) -> _Floats:
-    """Products of cosines along the axes (the DCT-II on a grid); see `Cosine` for `bounds`."""
+    """Products of cosines along the axes, by rising frequency: the DCT-II on a grid.
+
+    Parameters
+    ----------
+    coords, geographic, threads
+        As in `bv.estimate`.
+    d
+        The number of functions, the constant included.
+    bounds
+        As in `Cosine`.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (n, d), with the constant first.
+
+    Examples
+    --------
+    >>> bv.basis.cosine(range(4), 2).round(2)
+    array([[ 1.  ,  1.31],
+           [ 1.  ,  0.54],
+           [ 1.  , -0.54],
+           [ 1.  , -1.31]])
+    """
     return _evaluate(coords, d, Cosine(bounds), geographic, threads)
 
 
@@ -63,7 +109,26 @@ def cosine(
 def tprs(
     coords: _typing.Any, d: int, *, geographic: bool = False, threads: int | None = None
 ) -> _Floats:
-    """Thin-plate regression splines, orthogonal over the sample."""
+    """Thin-plate regression splines, orthogonal over the sample.
+
+    Parameters
+    ----------
+    coords, geographic, threads
+        As in `bv.estimate`.
+    d
+        The number of functions, the constant included.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (n, d), with the constant first.
+
+    Examples
+    --------
+    >>> coords = np.random.default_rng(0).random((100, 2))
+    >>> bv.basis.tprs(coords, 20).shape
+    (100, 20)
+    """
     return _evaluate(coords, d, "tprs", geographic, threads)
 
 
@@ -77,7 +142,28 @@ def matern(
     geographic: bool = False,
     threads: int | None = None,
 ) -> _Floats:
-    """Eigenvectors of a Matérn correlation matrix; see `Matern` for the settings."""
+    """Eigenvectors of a Matérn correlation matrix, orthogonal over the sample.
+
+    Parameters
+    ----------
+    coords, geographic, threads
+        As in `bv.estimate`.
+    d
+        The number of functions, the constant included.
+    range, smoothness
+        As in `Matern`.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (n, d), with the constant first.
+
+    Examples
+    --------
+    >>> coords = np.random.default_rng(0).random((100, 2))
+    >>> bv.basis.matern(coords, 20, range=0.3, smoothness=2.5).shape
+    (100, 20)
+    """
     return _evaluate(coords, d, Matern(range, smoothness), geographic, threads)
 
 
@@ -85,7 +171,26 @@ def matern(
 def wavelet(
     coords: _typing.Any, d: int, *, geographic: bool = False, threads: int | None = None
 ) -> _Floats:
-    """Piecewise cubics on ever smaller cells of the points, orthogonal over the sample."""
+    """Piecewise cubics on ever smaller cells of the points, orthogonal over the sample.
+
+    Parameters
+    ----------
+    coords, geographic, threads
+        As in `bv.estimate`.
+    d
+        The number of functions, the constant included.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (n, d), with the constant first.
+
+    Examples
+    --------
+    >>> coords = np.random.default_rng(0).random((100, 2))
+    >>> bv.basis.wavelet(coords, 100).shape
+    (100, 100)
+    """
     return _evaluate(coords, d, "wavelet", geographic, threads)
 
 
@@ -95,10 +200,29 @@ def graph(
 ) -> _Floats:
     """The smoothest eigenvectors of the graph Laplacian, for areas without coordinates.
 
-    `adjacency` is a dense or SciPy sparse matrix A, or a libpysal W or Graph. The graph is
-    (A + A') / 2 without its diagonal, and may have islands. Where the areas have ids, the result
-    is a `GraphBasis`, which a fit matches to the table's index or column of ids. Or list the ids
-    as `order`, for a plain array with its rows in that order.
+    Parameters
+    ----------
+    adjacency
+        A dense or SciPy sparse matrix A in the order of the data's rows, or a libpysal W or Graph.
+        The graph is (A + A') / 2 without its diagonal, and may have islands.
+    d
+        The number of functions, the constant included.
+    order
+        The areas' ids in the order of the data's rows, for a plain array in that order.
+    threads
+        As in `bv.estimate`.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (n, d), to pass as `basis=`. Where the areas have ids and `order` is None, it is a
+        `GraphBasis`, which a fit matches to the table's index or column of ids.
+
+    Examples
+    --------
+    >>> chain = np.eye(50, k=1) + np.eye(50, k=-1)
+    >>> bv.basis.graph(chain, 10).shape
+    (50, 10)
     """
     links, areas = _adjacency.read_links(adjacency), _adjacency.read_areas(adjacency)
     rows = None if order is None else _adjacency.rows_in(order, areas)

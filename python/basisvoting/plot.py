@@ -16,31 +16,128 @@ __all__ = ["candidates", "comparison", "path", "scales", "study", "votes"]
 
 
 def votes(fit: Fit, ax: Any = None) -> Any:
-    """The vote's density, with one dot per vote below it, the winner and its interval."""
+    """The vote's density, with one dot per vote below it, the winner and its interval.
+
+    Parameters
+    ----------
+    fit
+        What `bv.estimate` returns.
+    ax
+        The Matplotlib axes to draw on. None makes a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.bands().draw()
+    >>> fit = bv.estimate(sample.y, sample.x, sample.coords, basis="fourier", d=200)
+    >>> bv.plot.votes(fit).figure.savefig("votes.png")
+    """
     _expect(fit, Fit, "fit", "bv.estimate")
     return vote_plots.votes(fit, ax)
 
 
 def candidates(fit: Fit, ax: Any = None) -> Any:
-    """Each voter's candidate against the position of its function in the basis."""
+    """Each voter's candidate against the position of its function in the basis.
+
+    Parameters
+    ----------
+    fit
+        What `bv.estimate` returns.
+    ax
+        The Matplotlib axes to draw on. None makes a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.bands().draw()
+    >>> fit = bv.estimate(sample.y, sample.x, sample.coords, basis="fourier", d=200)
+    >>> bv.plot.candidates(fit).figure.savefig("candidates.png")
+    """
     _expect(fit, Fit, "fit", "bv.estimate")
     return vote_plots.candidates(fit, ax)
 
 
 def scales(fit: Fit, ax: Any = None) -> Any:
-    """Each band's slope from broad to fine, with the estimate and least squares."""
+    """Each band's slope from broad to fine, with the estimate and least squares.
+
+    Parameters
+    ----------
+    fit
+        What `bv.estimate` returns.
+    ax
+        The Matplotlib axes to draw on. None makes a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.shared_field(n=200, nugget=0.5).draw()
+    >>> fit = bv.estimate(sample.y, sample.x, sample.coords)
+    >>> bv.plot.scales(fit).figure.savefig("scales.png")
+    """
     _expect(fit, Fit, "fit", "bv.estimate")
     return scale_plot.scales(fit, ax)
 
 
 def path(path: Path, ax: Any = None) -> Any:
-    """The estimate and its interval against d. A filled dot is a clear verdict."""
+    """The estimate and its interval against d. A filled dot is a clear verdict.
+
+    Parameters
+    ----------
+    path
+        What `bv.path` returns.
+    ax
+        The Matplotlib axes to draw on. None makes a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.bands().draw()
+    >>> path = bv.path(sample.y, sample.x, sample.coords, [160, 200, 240], basis="fourier")
+    >>> bv.plot.path(path).get_xlabel()
+    'd, the number of basis functions'
+    """
     _expect(path, Path, "path", "bv.path")
     return vote_plots.path(path, ax)
 
 
 def comparison(comparison: Comparison, ax: Any = None) -> Any:
-    """A forest plot of what `bv.compare` returns."""
+    """A forest plot of several methods' estimates and intervals.
+
+    Parameters
+    ----------
+    comparison
+        What `bv.compare` returns.
+    ax
+        The Matplotlib axes to draw on. None makes a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()
+    >>> comparison = bv.compare(sample.y, sample.x, sample.coords, methods=["voting", "ols"])
+    >>> bv.plot.comparison(comparison).get_xlabel()
+    'effect of x on y, with 95% intervals'
+    """
     _expect(comparison, Comparison, "comparison", "bv.compare")
     return table_plots.comparison(comparison, ax)
 
@@ -49,6 +146,24 @@ def study(study: Study, ax: Any = None) -> Any:
     """Each method's errors: the median, the middle half and the middle 95%.
 
     Where the methods differ by orders of magnitude, the axis is logarithmic away from zero.
+
+    Parameters
+    ----------
+    study
+        What `bv.study` returns.
+    ax
+        The Matplotlib axes to draw on. None makes a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> study = bv.study(bv.simulate.series(n=64), ["ols", "oracle"], 32, progress=False)
+    >>> bv.plot.study(study).get_xlabel()
+    'estimate minus truth: median, 50% and 95%'
     """
     _expect(study, Study, "study", "bv.study")
     return table_plots.study(study, ax)

@@ -8,9 +8,22 @@ from .. import _core
 
 
 def show_config(*, quiet: bool = False) -> dict[str, object]:
-    """Print the version, instruction set, compiler and threads in use, and return them as a dict.
+    """Print the version, instruction set, compiler and threads in use, as for a bug report.
 
-    With `quiet=True` nothing is printed.
+    Parameters
+    ----------
+    quiet
+        Whether to print nothing.
+
+    Returns
+    -------
+    dict
+        The same facts, by name.
+
+    Examples
+    --------
+    >>> bv.show_config(quiet=True)["version"] == bv.__version__
+    True
     """
     config: dict[str, object] = {**_core.config(), "numpy_version": np.__version__}
     if not quiet:

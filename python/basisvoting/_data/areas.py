@@ -30,6 +30,13 @@ class GraphBasis(np.ndarray[Any, np.dtype[np.float64]]):
 
     The ids survive copying, pickling, arithmetic and the choice of columns. Anything that might
     move the rows gives an array without them.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> links = pd.DataFrame(1 - np.eye(3), index=list("abc"), columns=list("abc"))
+    >>> bv.basis.graph(links, 2).ids
+    ['a', 'b', 'c']
     """
 
     _areas: Areas | None = None

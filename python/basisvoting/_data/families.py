@@ -31,25 +31,56 @@ class _Tensor:
 
 
 class Fourier(_Tensor):
-    """The tensor Fourier family, with one period spanning `bounds` on each axis.
+    """The tensor Fourier family, to pass as `basis=`.
 
-    `bounds` is a (low, high) pair for all axes or one per axis; None takes it from the data.
+    Attributes
+    ----------
+    bounds
+        What one period spans: a (low, high) pair for all axes, or one for each. None takes it from
+        the data.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.bands(layout="scattered").draw()
+    >>> family = bv.basis.Fourier(bounds=(0, 1))
+    >>> round(bv.estimate(sample.y, sample.x, sample.coords, basis=family, d=200).beta, 2)
+    2.5
     """
 
 
 class Cosine(_Tensor):
-    """The tensor cosine family, with half a period spanning `bounds` on each axis.
+    """The tensor cosine family, to pass as `basis=`.
 
-    `bounds` is a (low, high) pair for all axes or one per axis; None takes it from the data.
+    Attributes
+    ----------
+    bounds
+        What half a period spans: a (low, high) pair for all axes, or one for each. None takes it
+        from the data.
+
+    Examples
+    --------
+    >>> coords = np.random.default_rng(0).random((100, 2))
+    >>> bv.Design(coords, basis=bv.basis.Cosine(bounds=[(0, 1), (0, 2)]), d=20)
+    Design(n=100, basis='cosine', d=20)
     """
 
 
 @dataclass(frozen=True)
 class Matern:
-    """Eigenvectors of a Matérn correlation matrix.
+    """Eigenvectors of a Matérn correlation matrix, to pass as `basis=`.
 
-    `range` is in the coordinates' unit, or km if they are geographic; None is a fifth of their
-    extent.
+    Attributes
+    ----------
+    range
+        In the coordinates' unit, or km if they are geographic. None is a fifth of their extent.
+    smoothness
+        From 0.05 to 50.
+
+    Examples
+    --------
+    >>> coords = np.random.default_rng(0).random((100, 2))
+    >>> bv.Design(coords, basis=bv.basis.Matern(range=0.1, smoothness=2.5), d=20)
+    Design(n=100, basis='matern', d=20)
     """
 
     range: float | None = None

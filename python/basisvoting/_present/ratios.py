@@ -27,8 +27,21 @@ class HasRatio:
 
         Returns
         -------
-        ratio, low, high
-            Numbers, or arrays where `beta` is one.
+        tuple
+            The ratio and the two ends of its interval: numbers, or arrays where `beta` is one.
+
+        Raises
+        ------
+        ValueError
+            If the outcome is Gaussian.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.sparse(n=200, share=0, beta=0.1, family="poisson").draw()
+        >>> fit = bv.estimate(sample.y, sample.x, sample.coords, family="poisson")
+        >>> ratio, low, high = fit.ratio(per=2)
+        >>> round(ratio, 1)
+        1.2
         """
         return ratios(self.family, per, self.beta, self.ci)
 

@@ -14,18 +14,40 @@ from .report import Report
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Tabular(Versioned):
-    #: Columns of equal length by name; pandas, Polars and Arrow all accept it as it is.
     table: dict[str, NDArray[Any]]
     level: float
-    #: The release that computed it.
     library_version: str = LIBRARY_VERSION
 
     def summary(self) -> str:
-        """The table as text, to print."""
+        """The table, with any notes and failures.
+
+        Returns
+        -------
+        str
+            Text to print. A notebook shows the result itself as a table.
+
+        Examples
+        --------
+        >>> study = bv.study(bv.simulate.series(n=64), ["ols", "oracle"], 32, progress=False)
+        >>> study.summary().splitlines()[0]
+        '32 replicates, seed 0, 95% intervals; Monte Carlo errors in brackets'
+        """
         return self._describe().text()
 
     def to_pandas(self) -> Any:
-        """The table as a DataFrame."""
+        """The table as a DataFrame. Needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns of `table`.
+
+        Examples
+        --------
+        >>> study = bv.study(bv.simulate.series(n=64), ["ols", "oracle"], 32, progress=False)
+        >>> study.to_pandas()["method"].tolist()
+        ['ols', 'oracle']
+        """
         return require("pandas", "all").DataFrame(self.table)
 
     def to_dict(self) -> dict[str, Any]:

@@ -30,7 +30,21 @@ Result = TypeVar("Result")
 def load_study(folder: str | os.PathLike[str]) -> Study:
     """What a checkpoint of any release holds, finished or not. Nothing is run or written.
 
-    `folder` is the `checkpoint` of `bv.study`, or one file in it, such as "study-0.1.0.json".
+    Parameters
+    ----------
+    folder
+        The `checkpoint` of `bv.study`, or one file in it, such as "study-0.1.0.json".
+
+    Returns
+    -------
+    Study
+        Of the replicates that were saved. Its `notes` say if it is unfinished.
+
+    Examples
+    --------
+    >>> _ = bv.study(bv.simulate.series(n=64), ["ols"], 32, checkpoint="run-1", progress=False)
+    >>> bv.load_study("run-1").table["replicates"].tolist()
+    [32]
     """
     path = _as_path(folder, "folder")
     if not path.is_file():

@@ -28,23 +28,56 @@ _NO_ANSWER = Answer(math.nan, math.nan, math.nan, math.nan)
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Comparison(Tabular):
-    """One row per method. `comparison[label]` is that method's own result."""
+    """Several methods on one data set, from `bv.compare`. `comparison[label]` is `fits[label]`.
+
+    Attributes
+    ----------
+    table
+        A dict of columns, with a row for each method: "method", "beta", "se", "ci_low", "ci_high",
+        "verdict" and "error". pandas, Polars and Arrow all accept it as it is.
+    fits
+        Each method's own result, by label.
+    notes
+        Which methods were left out, and why.
+    n, dropped, level, family, outcome, exposure, library_version
+        As in `bv.Fit`.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()
+    >>> comparison = bv.compare(sample.y, sample.x, sample.coords, methods=["voting", "ols"])
+    >>> comparison.table["method"].tolist(), comparison["voting"].verdict
+    (['voting', 'ols'], 'diffuse')
+    """
 
     fits: dict[str, Any]
-    #: Rows used.
     n: int
-    #: Positions of the rows left out for a missing value.
     dropped: NDArray[np.intp]
-    #: The columns' names, if they had any.
     outcome: str | None
     exposure: str | None
-    #: Of the outcome. With any but "gaussian", the estimates are log rate or odds ratios.
     family: str = "gaussian"
-    #: Which methods were left out, and why.
     notes: tuple[str, ...] = ()
 
     def summary(self, per: float = 1) -> str:
-        """The result as text, to print. A rate or odds ratio is for an increase of `per` in x."""
+        """The estimates and their intervals, with any notes and failures.
+
+        Parameters
+        ----------
+        per
+            The increase in x to which a rate ratio or an odds ratio refers.
+
+        Returns
+        -------
+        str
+            Text to print. A notebook shows the result itself as a table.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()
+        >>> comparison = bv.compare(sample.y, sample.x, sample.coords, methods=["voting", "ols"])
+        >>> comparison.summary().splitlines()[0]
+        'Effect of x on y, from 100 rows'
+        """
         return self._describe(per).text()
 
     def __getitem__(self, label: str) -> Any:
@@ -53,11 +86,41 @@ class Comparison(Tabular):
         return self.fits[label]
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the estimates and their intervals; returns the Matplotlib axes."""
+        """Draw the estimates and their intervals. Needs Matplotlib.
+
+        Parameters
+        ----------
+        ax
+            The Matplotlib axes to draw on. None makes a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()
+        >>> comparison = bv.compare(sample.y, sample.x, sample.coords, methods=["voting", "ols"])
+        >>> comparison.plot().figure.savefig("comparison.png")
+        """
         return table_plots.comparison(self, ax=ax)
 
     def to_dict(self) -> dict[str, Any]:
-        """The table and its settings, ready for `json.dumps`; NaN and infinities become None."""
+        """All but `fits`, ready for `json.dumps`.
+
+        Returns
+        -------
+        dict
+            Strict JSON, with a `format_version`: NaN and infinities become None.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()
+        >>> comparison = bv.compare(sample.y, sample.x, sample.coords, methods=["voting", "ols"])
+        >>> comparison.to_dict()["table"]["method"]
+        ['voting', 'ols']
+        """
         names = {"outcome": self.outcome, "exposure": self.exposure}
         about = {"family": self.family, "notes": list(self.notes), **names}
         return {**super().to_dict(), "n": self.n, "dropped": self.dropped.tolist(), **about}
@@ -118,6 +181,19 @@ def compare(
         For the vote.
     **voting
         Options of the vote, such as `basis` and `d`. The other arguments are as in `bv.estimate`.
+
+    Returns
+    -------
+    Comparison
+        A row for each method, and each method's own result.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()  # The true effect is 2.5.
+    >>> methods = {"OLS": "ols", "splines": ("spatial", {"d": 30}), "vote": "voting"}
+    >>> comparison = bv.compare(sample.y, sample.x, sample.coords, methods=methods)
+    >>> comparison.table["beta"].round(1)
+    array([2.8, 2.6, 2.5])
     """
     level = confidence_level(level)
     threads = optional_count(threads, "threads") or None

@@ -21,22 +21,73 @@ _MESSAGES_SHOWN = 10
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Study(Tabular):
-    """One row per scenario and method; a column ending in _mcse is a Monte Carlo error."""
+    """How each method did on each scenario, from `bv.study` or `bv.load_study`.
+
+    Attributes
+    ----------
+    table
+        A dict of columns, with a row for each "scenario" and "method". "replicates" and "failed"
+        count those with and without an estimate. "bias" and "rmse" are the mean and the root mean
+        square of estimate minus truth. "coverage" and "width" are the share of intervals that hold
+        the truth and their mean width, and "clear" the share of clear verdicts; they are NaN for a
+        method without intervals or verdicts. "bias_mcse" and so on are Monte Carlo standard errors.
+    errors
+        By (scenario, method): estimate minus truth in the first 2,000 replicates that succeeded.
+    failures
+        A dict for each "scenario", "method" and "reason", with its "count" and "first" replicate.
+    notes
+        What became of the checkpoint, and what the methods reported of their designs.
+    seed, level
+        As they were given.
+    library_version
+        The release that computed the table.
+
+    Examples
+    --------
+    >>> study = bv.study(bv.simulate.series(n=64), ["ols", "oracle"], 32, progress=False)
+    >>> study.table["method"].tolist(), study.errors["plurality series", "ols"].shape
+    (['ols', 'oracle'], (32,))
+    """
 
     seed: int
-    #: By (scenario, method): estimate minus truth in the first 2000 replicates that succeeded.
     errors: dict[tuple[str, str], Floats]
-    #: A dict for each scenario, method and reason, with the count and the first replicate.
     failures: tuple[dict[str, Any], ...]
-    #: What became of the checkpoint, and what the methods reported of their designs.
     notes: tuple[str, ...]
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the distribution of each method's errors; returns the Matplotlib axes."""
+        """Draw the distribution of each method's errors. Needs Matplotlib.
+
+        Parameters
+        ----------
+        ax
+            The Matplotlib axes to draw on. None makes a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> study = bv.study(bv.simulate.series(n=64), ["ols", "oracle"], 32, progress=False)
+        >>> study.plot().figure.savefig("study.png")
+        """
         return table_plots.study(self, ax=ax)
 
     def to_dict(self) -> dict[str, Any]:
-        """All but `errors`, ready for `json.dumps`; NaN and infinities become None."""
+        """All but `errors`, ready for `json.dumps`.
+
+        Returns
+        -------
+        dict
+            Strict JSON, with a `format_version`: NaN and infinities become None.
+
+        Examples
+        --------
+        >>> study = bv.study(bv.simulate.series(n=64), ["ols", "oracle"], 32, progress=False)
+        >>> study.to_dict()["table"]["replicates"]
+        [32, 32]
+        """
         failures = [dict(failure) for failure in self.failures]
         extra = {"seed": self.seed, "failures": failures, "notes": list(self.notes)}
         return {**super().to_dict(), **extra}

@@ -55,6 +55,10 @@ def study(
         One from `bv.simulate`, a list, or a dict by label.
     methods
         As in `bv.compare`. The option `"basis": "true"` is each scenario's generating basis.
+    replicates, seed
+        The number of data sets to draw from each scenario, and what fixes them.
+    level
+        The confidence level of every built-in method's interval.
     workers
         The number of threads to run replicates in; None is one. With `executor`, the number of its
         workers to keep busy; None is 16.
@@ -67,6 +71,18 @@ def study(
         upgrade. `bv.load_study` reads it.
     progress
         Whether to show a progress bar.
+
+    Returns
+    -------
+    Study
+        Bias, error and coverage for each scenario and method, with their Monte Carlo errors.
+
+    Examples
+    --------
+    >>> methods = {"vote": ("voting", {"basis": "true"}), "OLS": "ols"}
+    >>> study = bv.study(bv.simulate.series("majority"), methods, 32, progress=False)
+    >>> study.table["rmse"].round(1)
+    array([0. , 0.6])
     """
     require("threadpoolctl", "study")
     bars = require("tqdm.auto", "study") if flag(progress, "progress") else None

@@ -32,6 +32,15 @@ class Design:
     The arguments are those of `bv.estimate`. `missing` and `threads` also become the defaults of
     the methods. A design keeps its own copy of its inputs, serves any number of threads at once,
     and is factored again when it is unpickled.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.bands().draw()
+    >>> design = bv.Design(sample.coords, basis="fourier", d=200)
+    >>> design
+    Design(n=900, basis='fourier', d=200)
+    >>> round(design.estimate(sample.y, sample.x).beta, 2)
+    2.5
     """
 
     _screens = True
@@ -90,7 +99,22 @@ class Design:
         missing: Missing | None = None,
         threads: int | None = None,
     ) -> Fit:
-        """As `bv.estimate`. Dropping rows that only `y` or `x` lacks costs a new factorisation."""
+        """Estimate the effect of `x` on `y`. The arguments are those of `bv.estimate`.
+
+        Dropping rows that only `y` or `x` lacks costs a new factorisation.
+
+        Returns
+        -------
+        Fit
+            What `bv.estimate` would give.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.bands().draw()
+        >>> design = bv.Design(sample.coords, basis="fourier", d=200)
+        >>> design.estimate(sample.y, sample.x, level=0.9).verdict
+        'clear'
+        """
         vote = options.vote_settings(candidates, kernel, bandwidth, level, confounding)
         workers = self._workers(threads)
         rows = self._rows()
@@ -111,10 +135,31 @@ class Design:
         confounding: float = 0.2,
         threads: int | None = None,
     ) -> Batch:
-        """Estimate for each row of `Y`, which is (replicates, n). `X` is the same, or (n,).
+        """Estimate for many outcomes at once. The keywords are those of `bv.estimate`.
 
-        Replicates run in parallel, and float64 arrays are not copied. A replicate that cannot be
-        estimated, as for a missing value, is marked in `Batch.failed` and spoils no other.
+        Replicates run in parallel without the GIL, and float64 arrays are not copied. One that
+        cannot be estimated, as for a missing value, is marked in `Batch.failed` and spoils no
+        other.
+
+        Parameters
+        ----------
+        Y
+            Of shape (replicates, n). Its columns match the design's rows by position.
+        X
+            Of the same shape, or (n,) for an exposure that all replicates share.
+
+        Returns
+        -------
+        Batch
+            One estimate for each row of `Y`.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.bands().draw()
+        >>> design = bv.Design(sample.coords, basis="fourier", d=200)
+        >>> noise = np.random.default_rng(0).normal(size=(3, 900))
+        >>> design.estimate_many(sample.y + noise, sample.x).beta.round(1)
+        array([2.5, 2.5, 2.5])
         """
         vote = options.vote_settings(candidates, kernel, bandwidth, level, confounding)
         workers = self._workers(threads)
@@ -150,7 +195,25 @@ class Design:
         missing: Missing | None = None,
         threads: int | None = None,
     ) -> Path:
-        """As `bv.path`, for `ds` that do not exceed the design's d."""
+        """The estimate for each number of functions. The other arguments are as in `bv.estimate`.
+
+        Parameters
+        ----------
+        ds
+            The numbers of functions, none above the design's d. None spreads them evenly.
+
+        Returns
+        -------
+        Path
+            What `bv.path` would give.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.bands().draw()
+        >>> design = bv.Design(sample.coords, basis="fourier", d=200)
+        >>> design.path(sample.y, sample.x, [160, 200]).beta.round(2)
+        array([2.5, 2.5])
+        """
         sizes = options.rising_counts(ds, "ds")
         vote = options.vote_settings(candidates, kernel, bandwidth, level, confounding)
         workers = self._workers(threads)

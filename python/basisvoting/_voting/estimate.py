@@ -104,6 +104,45 @@ def estimate(
         `Fit.dropped`.
     threads
         None follows OMP_NUM_THREADS and threadpoolctl.
+
+    Returns
+    -------
+    Fit
+        The estimate, its interval, the verdict and the votes behind them.
+
+    Raises
+    ------
+    ValueError, TypeError
+        For input that cannot be used. The message names the argument and the cure.
+    MemoryError
+        If the problem is too large for the machine.
+
+    Warns
+    -----
+    VerdictWarning
+        If the vote is contested or weak.
+    DesignWarning
+        If the data, basis, covariates or weights cast doubt on the result.
+
+    References
+    ----------
+    Burman, Ogburn and Datta (2025), Robust Spatial Confounding Adjustment via Basis Voting,
+    arXiv:2510.22464.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.bands().draw()  # The true effect is 2.5.
+    >>> fit = bv.estimate(sample.y, sample.x, sample.coords)
+    >>> round(fit.beta, 2), fit.verdict
+    (2.5, 'clear')
+
+    With a table, name the columns:
+
+    >>> east, north = sample.coords.T
+    >>> table = {"cases": sample.y, "dose": sample.x, "east": east, "north": north}
+    >>> fit = bv.estimate("cases", "dose", ["east", "north"], data=table, basis="fourier", d=200)
+    >>> fit.exposure, round(fit.beta, 2)
+    ('dose', 2.5)
     """
     functions, matrix = split_basis(basis)
     settings = design_settings(functions, d, intercept, adjust, orthonormalize)
@@ -153,10 +192,33 @@ def path(
     missing: Missing = "raise",
     threads: int | None = None,
 ) -> Path:
-    """The estimate for each number of functions in `ds`, in rising order, from one factorisation.
+    """The estimate for each number of functions in `ds`, from one factorisation.
 
-    An estimate that deserves trust stops moving as d grows. With `ds=None` the values of d are
-    spread evenly. The other arguments are those of `estimate`.
+    An estimate that deserves trust stops moving as d grows. With `basis="auto"` the whole path
+    uses the family that a single fit would choose. The other arguments are those of `bv.estimate`.
+
+    Parameters
+    ----------
+    ds
+        The numbers of functions, the constant included. None spreads them evenly.
+
+    Returns
+    -------
+    Path
+        One estimate for each d, in rising order.
+
+    Notes
+    -----
+    Beyond 10,000 rows, a path skips the check for unequal noise variances between two values of d
+    at which it gives the same answer, to 1% of the standard error. A point's `se` can differ from a
+    single fit's by about that much.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.bands().draw()
+    >>> path = bv.path(sample.y, sample.x, sample.coords, [160, 200, 240], basis="fourier")
+    >>> path.beta.round(2), path.settled_at
+    (array([2.5, 2.5, 2.5]), 160)
     """
     sizes = options.rising_counts(ds, "ds")
     functions, matrix = split_basis(basis)

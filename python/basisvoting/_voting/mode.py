@@ -18,7 +18,26 @@ def mode(
 ) -> float:
     """The t that maximises the sum of weights * K((t - values) / bandwidth).
 
-    The maximum is the global one. K is the standard normal density, or has support [-1, 1].
+    Parameters
+    ----------
+    values
+        Finite numbers.
+    bandwidth
+        The standard deviation of the Gaussian kernel. The others reach this far to each side.
+    kernel
+        "gaussian", "epanechnikov", "triangular" or "biweight".
+    weights
+        One for each value. None weighs them alike.
+
+    Returns
+    -------
+    float
+        The global maximiser; the lowest, if peaks tie.
+
+    Examples
+    --------
+    >>> round(bv.mode([2.4, 2.5, 2.6, 7.0, 1e15], bandwidth=0.3), 6)
+    2.5
     """
     width = positive(bandwidth, "bandwidth")
     choice(kernel, "kernel", KERNELS)

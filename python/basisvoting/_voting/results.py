@@ -37,7 +37,22 @@ _PLOTS = {
 
 @dataclass(frozen=True)
 class Bloc:
-    """A group of candidates that agree: where, how precisely, and how many of the voters."""
+    """A group of votes that agree, from `Fit.modes`.
+
+    Attributes
+    ----------
+    location, se
+        The effect that the group proposes, and its standard error.
+    share, size
+        Its share of the voters, and the number of its functions.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.bands().draw()
+    >>> fit = bv.estimate(sample.y, sample.x, sample.coords, basis="fourier", d=200)
+    >>> round(fit.modes[0].location, 2)
+    2.5
+    """
 
     location: float
     se: float
@@ -59,6 +74,15 @@ class Scale:
         The automatic estimate is the sum of weight * slope. A negative one extrapolates a trend.
     ols_slope, ols_weight
         The same for least squares, which takes every function.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.shared_field(n=200, nugget=0.5).draw()
+    >>> fit = bv.estimate(sample.y, sample.x, sample.coords)
+    >>> [(band.first, band.size) for band in fit.scales[:3]]
+    [(1, 12), (13, 12), (25, 12)]
+    >>> round(sum(band.weight for band in fit.scales), 6)
+    1.0
     """
 
     first: int
@@ -72,32 +96,56 @@ class Scale:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class _Result(Versioned, HasRatio):
-    #: Rows used.
     n: int
     level: float
     kernel: str
-    #: Which of "basis", "d" and "bandwidth" were chosen automatically.
     chosen: tuple[str, ...]
-    #: Positions of the rows left out for a missing value.
     dropped: NDArray[np.intp]
-    #: What the library did or found, in sentences.
     notes: tuple[str, ...]
-    #: The arguments that decided the result, as they were asked for.
     options: dict[str, Any] = field(default_factory=dict)
-    #: The release that computed it.
     library_version: str = LIBRARY_VERSION
-    #: Of the outcome. With any but "gaussian", `beta` is a log rate ratio or a log odds ratio.
     family: str = "gaussian"
 
     def _describe(self, per: float = 1) -> Report:
         raise NotImplementedError
 
     def summary(self, per: float = 1) -> str:
-        """The result as text, to print. A rate or odds ratio is for an increase of `per` in x."""
+        """The result in words and figures.
+
+        Parameters
+        ----------
+        per
+            The increase in x to which a rate ratio or an odds ratio refers.
+
+        Returns
+        -------
+        str
+            Text to print. A notebook shows the result itself as a table.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.bands().draw()
+        >>> fit = bv.estimate(sample.y, sample.x, sample.coords, basis="fourier", d=200)
+        >>> fit.summary().splitlines()[0]
+        'Basis voting: effect of x on y'
+        """
         return self._describe(per).text()
 
     def to_dict(self) -> dict[str, Any]:
-        """Every field, ready for `json.dumps`; NaN and infinities become None."""
+        """Every field, ready for `json.dumps`.
+
+        Returns
+        -------
+        dict
+            Strict JSON, with a `format_version`: NaN and infinities become None.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.bands().draw()
+        >>> fit = bv.estimate(sample.y, sample.x, sample.coords, basis="fourier", d=200)
+        >>> fit.to_dict()["options"]["basis"]
+        'fourier'
+        """
         return stamp(plain(self))
 
     def _interval(self) -> str:
@@ -119,43 +167,137 @@ class _Result(Versioned, HasRatio):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit(_Result):
-    """An estimate, how far to trust it, and the vote behind it."""
+    """An estimate, how far to trust it, and the vote behind it, from `bv.estimate`.
+
+    A fit pickles with a format version, and opens in every later release.
+
+    Attributes
+    ----------
+    beta
+        The estimated change in y for one unit of x.
+    se
+        Its standard error, with the allowance for bias. The interval is not `beta ± 1.96 se`
+        unless the verdict is clear.
+    ci, level
+        The interval as (low, high), and its confidence level.
+    pvalue
+        For no effect. It is below `1 - level` exactly when the interval excludes 0.
+    verdict
+        "clear" if a sharp bloc of votes beats every other value; "diffuse" if none does, so that
+        the estimate weighs the scales; "contested" if rival blocs cannot be ranked; "weak" if the
+        data cannot answer.
+    modes
+        The competing blocs, largest first. Each is a `Bloc`.
+    scales
+        The bands of functions, smoothest first. Each is a `Scale`. Empty in a fit from 0.1.0.
+    unit_bias
+        `confounding=c` moves each end of `ci` by this times c / sqrt(1 - c**2). None in a fit from
+        0.1.0.
+    family
+        Of the outcome. With any but "gaussian", `beta` is a log rate ratio or a log odds ratio.
+    basis, d, orthonormalized
+        The family of functions that was used, or "matrix" for an array; their number; and whether
+        they were made orthonormal.
+    kernel, bandwidth
+        The kernel and its h. Where each vote has its own h, their median.
+    chosen
+        Which of "basis", "d" and "bandwidth" were chosen automatically.
+    candidates
+        Each function's proposal; NaN where x has no coefficient on it.
+    voters, voter_count
+        Whether each function took part, and how many did.
+    vote_weights, vote_widths
+        The votes' density is the voters' sum of `vote_weights * K((t - candidates) / vote_widths)`.
+    n, dropped
+        The number of rows used, and the positions of those left out for a missing value.
+    outcome, exposure
+        The columns' names, or None.
+    notes
+        What the library did or found, in sentences.
+    options
+        Each argument that decided the result, as it was asked for, such as `"basis": "auto"`. A
+        configured family adds its settings; "covariates" is their number of columns, and "weights"
+        whether there were any. A fit from 0.1.0 has only "kernel" and "level".
+    library_version
+        The release that computed it.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.bands().draw()
+    >>> fit = bv.estimate(sample.y, sample.x, sample.coords, basis="fourier", d=200)
+    >>> fit.verdict, fit.basis, fit.d, fit.n
+    ('clear', 'fourier', 200, 900)
+    >>> low, high = fit.ci
+    >>> low < sample.beta < high
+    True
+    """
 
     beta: float
     se: float
     ci: tuple[float, float]
     pvalue: float
-    #: "clear", "diffuse", "contested" or "weak".
     verdict: str
-    #: The competing blocs, largest first.
     modes: tuple[Bloc, ...]
-    #: The bands of functions, smoothest first. Empty in a fit from 0.1.0.
     scales: tuple[Scale, ...] = ()
-    #: `confounding=c` moves each end of `ci` by this times c / sqrt(1 - c**2). None from 0.1.0.
     unit_bias: float | None = None
-    #: The family that was used, or "matrix".
     basis: str
     d: int
     orthonormalized: bool
-    #: The kernel's h; where each vote has its own, their median.
     bandwidth: float
-    #: One per function; NaN where the exposure's coefficient is zero.
     candidates: Floats
     voters: NDArray[np.bool_]
     voter_count: int
-    #: The vote's density is the voters' sum of vote_weights * K((t - candidates) / vote_widths).
     vote_weights: Floats
     vote_widths: Floats
-    #: The columns' names, if they had any.
     outcome: str | None
     exposure: str | None
 
     def plot(self, kind: Literal["votes", "candidates", "scales"] = "votes", ax: Any = None) -> Any:
-        """Draw the votes' density, the candidates or the bands' slopes; returns the axes."""
+        """Draw the fit. Needs Matplotlib.
+
+        Parameters
+        ----------
+        kind
+            "scales" for the slope at each spatial scale, which explains a diffuse fit. "votes" for
+            the votes' density, and "candidates" for each function's proposal, which show blocs.
+        ax
+            The Matplotlib axes to draw on. None makes a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.shared_field(n=200, nugget=0.5).draw()
+        >>> fit = bv.estimate(sample.y, sample.x, sample.coords)
+        >>> ax = fit.plot("scales")
+        >>> ax.figure.savefig("scales.png")
+        """
         return _PLOTS[choice(kind, "kind", _PLOTS)](self, ax)
 
     def sensitivity(self, confounding: Any = None) -> Sensitivity:
-        """The interval under other values of `confounding`, by default 0, 0.1, ..., 0.9."""
+        """The interval under weaker and stronger confounding. Nothing is fitted again.
+
+        Parameters
+        ----------
+        confounding
+            One or more correlations, from 0 to below 1. None takes 0, 0.1, ..., 0.9.
+
+        Returns
+        -------
+        Sensitivity
+            The interval for each, and the value at which it first includes 0.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.shared_field(n=200, nugget=0.5).draw()
+        >>> fit = bv.estimate(sample.y, sample.x, sample.coords)
+        >>> low, high = fit.sensitivity([0, 0.5]).ci
+        >>> bool(low[1] < low[0] < fit.beta < high[0] < high[1])
+        True
+        """
         if self.unit_bias is None:
             raise ValueError(
                 f"This fit was made by release {self.library_version}, which did not record how "
@@ -217,9 +359,30 @@ class _Several(_Result):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Batch(_Several):
-    """Estimates for many replicates. The fields are those of `Fit`, with one entry for each."""
+    """Estimates for many replicates, from `Design.estimate_many`. `len` gives their number.
 
-    #: Replicates without an estimate: their numbers are NaN and their verdict is "failed".
+    Attributes
+    ----------
+    beta, se, pvalue, verdict, unit_bias, basis, d, orthonormalized, bandwidth, voter_count
+        As in `Fit`, in arrays with an entry for each replicate.
+    ci
+        Two such arrays: the lower ends and the upper ends.
+    failed
+        Whether a replicate has no estimate, for a missing or infinite value or an unusable
+        exposure. Its numbers are then NaN and its verdict is "failed".
+    n, dropped, level, family, kernel, chosen, notes, options, library_version
+        As in `Fit`, for all replicates.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.bands().draw()
+    >>> design = bv.Design(sample.coords, basis="fourier", d=200)
+    >>> outcomes = np.array([sample.y, np.full(900, np.nan)])
+    >>> batch = design.estimate_many(outcomes, sample.x)  # Warns of the failure.
+    >>> batch.verdict.tolist()
+    ['clear', 'failed']
+    """
+
     failed: NDArray[np.bool_]
 
     def _describe(self, per: float = 1) -> Report:
@@ -243,15 +406,51 @@ class Batch(_Several):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Path(_Several):
-    """Estimates as d grows. The fields are those of `Fit`, with one entry for each d."""
+    """Estimates as d grows, from `bv.path`. `len` gives their number.
 
-    #: The d from which the estimates agree, or None if they do not settle.
+    Attributes
+    ----------
+    beta, se, pvalue, verdict, unit_bias, basis, d, orthonormalized, bandwidth, voter_count
+        As in `Fit`, in arrays with an entry for each d, in rising order.
+    ci
+        Two such arrays: the lower ends and the upper ends.
+    settled_at
+        The first d from which three or more estimates agree: none is weak, each lies in the last
+        one's interval, and each interval holds the last. None if there is no such d.
+    n, dropped, level, family, kernel, chosen, outcome, exposure, notes, options, library_version
+        As in `Fit`, for the whole path.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.bands().draw()
+    >>> path = bv.path(sample.y, sample.x, sample.coords, [160, 200, 240], basis="fourier")
+    >>> path
+    Path(d=[160, 200, 240], settled_at=160, n=900)
+    """
+
     settled_at: int | None
     outcome: str | None
     exposure: str | None
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the estimate and its interval against d; returns the Matplotlib axes."""
+        """Draw the estimate and its interval against d. Needs Matplotlib.
+
+        Parameters
+        ----------
+        ax
+            The Matplotlib axes to draw on. None makes a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.bands().draw()
+        >>> path = bv.path(sample.y, sample.x, sample.coords, [160, 200, 240], basis="fourier")
+        >>> path.plot().figure.savefig("path.png")
+        """
         return vote_plots.path(self, ax=ax)
 
     def _describe(self, per: float = 1) -> Report:

@@ -31,6 +31,14 @@ class Sensitivity(Versioned):
         The value that the fit itself used.
     level
         The confidence level.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.shared_field(n=200, nugget=0.5).draw()
+    >>> fit = bv.estimate(sample.y, sample.x, sample.coords)
+    >>> sensitivity = fit.sensitivity()
+    >>> sensitivity.assumed, sensitivity.breakdown > 0.9
+    (0.2, True)
     """
 
     confounding: Floats
@@ -40,11 +48,37 @@ class Sensitivity(Versioned):
     level: float
 
     def summary(self) -> str:
-        """The intervals as text, to print."""
+        """The intervals, and a sentence on where they first include 0.
+
+        Returns
+        -------
+        str
+            Text to print. A notebook shows the result itself as a table.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.shared_field(n=200, nugget=0.5).draw()
+        >>> fit = bv.estimate(sample.y, sample.x, sample.coords)
+        >>> fit.sensitivity().summary().splitlines()[0]
+        'Sensitivity to confounding'
+        """
         return self._describe().text()
 
     def to_dict(self) -> dict[str, Any]:
-        """Every field, ready for `json.dumps`; an infinite breakdown becomes None."""
+        """Every field, ready for `json.dumps`.
+
+        Returns
+        -------
+        dict
+            Strict JSON, with a `format_version`: NaN and infinities become None.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.shared_field(n=200, nugget=0.5).draw()
+        >>> fit = bv.estimate(sample.y, sample.x, sample.coords)
+        >>> fit.sensitivity([0.1, 0.4]).to_dict()["confounding"]
+        [0.1, 0.4]
+        """
         return stamp(plain(self))
 
     def _describe(self) -> Report:

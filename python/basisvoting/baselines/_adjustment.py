@@ -64,8 +64,24 @@ def basis_adjustment(
 ) -> Estimate:
     """Regress `y` on `x`, the covariates and `d` basis functions.
 
-    `basis` is a family's name, a configured family or an array. `d` counts the constant; None takes
-    all of an array, or else 100 or a third of the distinct locations, whichever is fewer.
+    Parameters
+    ----------
+    basis
+        A family's name, a configured family or an array.
+    d
+        The number of functions, the constant included. None takes all of an array, or else 100 or a
+        third of the distinct locations, whichever is fewer.
+
+    Returns
+    -------
+    Estimate
+        From the variation in `x` that the functions leave.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()  # The true effect is 2.5.
+    >>> round(bv.baselines.basis_adjustment(sample.y, sample.x, sample.coords, d=30).beta, 2)
+    2.52
     """
     inputs = prepare(
         y,

@@ -103,11 +103,29 @@ def decor(
     level: float = 0.95,
     missing: Missing = "raise",
 ) -> Estimate:
-    """Regress the coefficients of `y` on those of `x`, keeping the share `a` that fit best.
+    """DecoR (Schur and Peters): regress on the basis coefficients that fit best, found by Torrent.
 
-    The `d` functions are made orthonormal over the sample; None takes one per distinct location.
-    As in the authors' code there is no intercept by default: the constant is one of the functions.
-    The interval is that of least squares on the kept coefficients, and ignores their selection.
+    Parameters
+    ----------
+    basis
+        A family's name, a configured family or an array. It is made orthonormal over the sample.
+    a
+        The share of the coefficients to keep.
+    d
+        The number of functions. None takes one per distinct location, or all of an array.
+    intercept
+        As in the authors' code there is none by default: the constant is one of the functions.
+
+    Returns
+    -------
+    Estimate
+        With the interval of least squares on the kept coefficients, which ignores their selection.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.sparse().draw()  # The true effect is 2.5.
+    >>> round(bv.baselines.decor(sample.y, sample.x, sample.coords).beta, 1)
+    2.5
     """
     inputs = prepare(
         y,

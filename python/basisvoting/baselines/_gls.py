@@ -50,8 +50,22 @@ def gls(
 ) -> Estimate:
     """Regress with errors correlated as exp(-distance / range), by maximum likelihood.
 
-    With `neighbors=m` each row is conditioned on m nearby rows only, as in BRISC, and the cost
-    grows linearly with n. None is exact up to 1000 rows and takes 15 beyond; m >= n is exact.
+    Parameters
+    ----------
+    neighbors
+        Condition each row on this many nearby rows only, as in BRISC, so that the cost grows
+        linearly with n. None is exact up to 1,000 rows and takes 15 beyond; n or more is exact.
+
+    Returns
+    -------
+    Estimate
+        With the fitted "range" and "nugget" in its `details`.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()  # The true effect is 2.5.
+    >>> round(bv.baselines.gls(sample.y, sample.x, sample.coords).beta, 2)
+    2.55
     """
     inputs = prepare(
         y,

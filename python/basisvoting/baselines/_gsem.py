@@ -37,7 +37,23 @@ def gsem(
 ) -> Estimate:
     """Remove the covariates and a GCV spline from each of `y` and `x`; regress what is left.
 
-    `d` is as in `spatial`.
+    This is the geoadditive structural equation model of Thaden and Kneib.
+
+    Parameters
+    ----------
+    d
+        As in `spatial`.
+
+    Returns
+    -------
+    Estimate
+        With an interval that ignores the first stage.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()  # The true effect is 2.5.
+    >>> round(bv.baselines.gsem(sample.y, sample.x, sample.coords).beta, 2)
+    2.49
     """
     inputs = prepare(
         y,

@@ -40,7 +40,19 @@ def ols(
     level: float = 0.95,
     missing: Missing = "raise",
 ) -> Estimate:
-    """Regress `y` on `x` and the covariates; with a `family`, as a generalised linear model."""
+    """Regress `y` on `x` and the covariates; with a `family`, as a generalised linear model.
+
+    Returns
+    -------
+    Estimate
+        With no adjustment for space.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()  # The true effect is 2.5.
+    >>> round(bv.baselines.ols(sample.y, sample.x).beta, 2)
+    2.77
+    """
     inputs = prepare(
         y,
         x,

@@ -59,7 +59,24 @@ def oracle(
     level: float = 0.95,
     missing: Missing = "raise",
 ) -> Estimate:
-    """Regress `y` on `x`, the covariates and the confounder `u` itself."""
+    """Regress `y` on `x`, the covariates and the confounder `u` itself.
+
+    Parameters
+    ----------
+    u
+        The confounder, one value per row, or a column's name.
+
+    Returns
+    -------
+    Estimate
+        What measuring the confounder would give.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()  # The true effect is 2.5.
+    >>> round(bv.baselines.oracle(sample.y, sample.x, sample.u).beta, 2)
+    2.48
+    """
     inputs, u = prepare_with_confounder(
         y,
         x,

@@ -20,7 +20,27 @@ from ._estimator import Estimator
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Estimate(Versioned, HasRatio):
-    """A baseline's estimate, with a t interval."""
+    """A baseline's estimate.
+
+    Attributes
+    ----------
+    method
+        The method's name.
+    beta, se, ci, pvalue, level
+        The estimate, its standard error, and the method's usual t interval and p-value.
+    details
+        What the method fitted or chose, such as its degrees of freedom "edf", a "range", a
+        "smoothness", the "nugget"'s share of the variance, or the "loglik".
+    n, dropped, family, outcome, exposure, library_version
+        As in `bv.Fit`.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()  # The true effect is 2.5.
+    >>> estimate = bv.baselines.spatial(sample.y, sample.x, sample.coords)
+    >>> estimate.n, round(estimate.details["edf"])
+    (100, 30)
+    """
 
     method: str
     beta: float
@@ -28,26 +48,49 @@ class Estimate(Versioned, HasRatio):
     ci: tuple[float, float]
     pvalue: float
     level: float
-    #: Rows used.
     n: int
-    #: Positions of the rows left out for a missing value.
     dropped: NDArray[np.intp]
-    #: What the method fitted or chose, such as "edf" or "range".
     details: dict[str, float]
-    #: The columns' names, if they had any.
     outcome: str | None
     exposure: str | None
-    #: The release that computed it.
     library_version: str = LIBRARY_VERSION
-    #: Of the outcome. With any but "gaussian", `beta` is a log rate ratio or a log odds ratio.
     family: str = "gaussian"
 
     def summary(self, per: float = 1) -> str:
-        """The result as text, to print. A rate or odds ratio is for an increase of `per` in x."""
+        """The result in words and figures.
+
+        Parameters
+        ----------
+        per
+            The increase in x to which a rate ratio or an odds ratio refers.
+
+        Returns
+        -------
+        str
+            Text to print. A notebook shows the result itself as a table.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()  # The true effect is 2.5.
+        >>> bv.baselines.ols(sample.y, sample.x).summary().splitlines()[0]
+        'OLS: effect of x on y'
+        """
         return self._describe(per).text()
 
     def to_dict(self) -> dict[str, Any]:
-        """Every field, ready for `json.dumps`."""
+        """Every field, ready for `json.dumps`.
+
+        Returns
+        -------
+        dict
+            Strict JSON, with a `format_version`: NaN and infinities become None.
+
+        Examples
+        --------
+        >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()  # The true effect is 2.5.
+        >>> bv.baselines.ols(sample.y, sample.x).to_dict()["method"]
+        'OLS'
+        """
         return stamp(plain(self))
 
     def _describe(self, per: float = 1) -> Report:

@@ -69,11 +69,27 @@ def spatial(
     level: float = 0.95,
     missing: Missing = "raise",
 ) -> Estimate:
-    """Fit y = beta x + covariates + f(coords), with f a thin-plate spline of rank `d`.
+    """Fit y = beta x + covariates + f(coords), with f a penalised thin-plate spline.
 
-    GCV chooses the penalty, as in mgcv's `gam(y ~ x + s(s1, s2, k=d))`. `d=None` takes 100 or a
-    third of the distinct locations, whichever is fewer. With a `family`, the criterion is mgcv's
-    for it: GCV for counts, UBRE for a binary outcome, and REML for the negative binomial.
+    GCV chooses the penalty, as in mgcv's `gam(y ~ x + s(s1, s2, k=d))`. With a `family`, the
+    criterion is mgcv's for it: GCV for counts, UBRE for a binary outcome, and REML for the negative
+    binomial.
+
+    Parameters
+    ----------
+    d
+        The spline's rank. None takes 100 or a third of the distinct locations, whichever is fewer.
+
+    Returns
+    -------
+    Estimate
+        With the degrees of freedom, "edf", in its `details`.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()  # The true effect is 2.5.
+    >>> round(bv.baselines.spatial(sample.y, sample.x, sample.coords).beta, 2)
+    2.53
     """
     inputs = prepare(
         y,

@@ -53,7 +53,24 @@ def spatial_plus(
 ) -> Estimate:
     """As `spatial`, with `x` replaced by its residual from such a spline and the covariates.
 
-    With a `family`, that spline is fitted under the working weights of `spatial`.
+    This is Spatial+ (Dupont, Wood and Augustin). With a `family`, that spline is fitted under the
+    working weights of `spatial`.
+
+    Parameters
+    ----------
+    d
+        As in `spatial`, for both splines.
+
+    Returns
+    -------
+    Estimate
+        The coefficient of that residual.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.shared_field(n=100, nugget=0.5).draw()  # The true effect is 2.5.
+    >>> round(bv.baselines.spatial_plus(sample.y, sample.x, sample.coords).beta, 2)
+    2.5
     """
     inputs = prepare(
         y,

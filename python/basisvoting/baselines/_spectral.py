@@ -121,8 +121,24 @@ def spectral(
 ) -> Estimate:
     """Fit a Matérn model to `x`, then regress `y` on `x` and the confounder that it predicts.
 
-    The effect is identified when the confounder is smoother than the exposure. The interval takes
-    the exposure's covariance as known. `neighbors` is as in `gls`, for the likelihoods only.
+    This is the parsimonious adjustment of Guan, Page, Reich, Ventrucci and Yang. The effect is
+    identified when the confounder is smoother than the exposure.
+
+    Parameters
+    ----------
+    neighbors
+        As in `gls`, for the likelihoods only.
+
+    Returns
+    -------
+    Estimate
+        With an interval that takes the exposure's covariance as known.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.gaussian_process(n=100).draw()  # The true effect is 2.5.
+    >>> round(bv.baselines.spectral(sample.y, sample.x, sample.coords).beta, 1)
+    2.5
     """
     inputs = prepare(
         y,

@@ -41,18 +41,30 @@ def bands(
     exposure
         Whether x is rougher or smoother than u. It sets the defaults of the three band sizes:
         50, 100 and 0, or 40, 110 and 70.
+    layout, n
+        The locations: `n` points of the unit square, on a "grid" or "scattered".
     shared, valid, confounder_only
         How many functions carry both x and u, x alone, and u alone, in order of rising frequency.
     valid_first
         Put the valid band below the shared one.
     agreement
         The share of shared functions on which x and u have one sign. It sets the bias of OLS.
-    noise
-        The standard deviation of the noise in y.
+    beta, noise
+        The true effect, and the standard deviation of the noise in y.
     seed
         Fixes the coefficients and scattered locations.
     family
         Any but "gaussian" draws y as `bv.simulate.counts` does by default, without `noise`.
+
+    Returns
+    -------
+    Scenario
+        To `draw` data sets from, or to pass to `bv.study`.
+
+    Examples
+    --------
+    >>> bv.simulate.bands("smoother", noise=2).draw()
+    Sample(n=900, beta=2.5)
     """
     defaults = _SIZES[choice(exposure, "exposure", _SIZES)]
     given = {"shared": shared, "valid": valid, "confounder_only": confounder_only}

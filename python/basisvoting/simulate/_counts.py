@@ -113,6 +113,17 @@ def counts(
     overdispersion
         Alpha in Var y = mean + alpha mean^2, or the correlation between the trials of a row. The
         default is 0.5 for "negative_binomial", and otherwise 0.
+
+    Returns
+    -------
+    Scenario
+        To `draw` data sets from, or to pass to `bv.study`.
+
+    Examples
+    --------
+    >>> scenario = bv.simulate.counts(bv.simulate.bands(beta=0.2), "binomial")
+    >>> np.unique(scenario.draw().y)
+    array([0., 1.])
     """
     if not isinstance(scenario, Scenario):
         raise TypeError("scenario must come from bv.simulate, as bv.simulate.bands() does.")

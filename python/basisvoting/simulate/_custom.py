@@ -61,10 +61,31 @@ def custom(
     trials: Any = None,
     geographic: bool = False,
 ) -> Scenario:
-    """Replicates from `generate(rng)`, which returns (y, x) or (y, x, u) with true effect `beta`.
+    """Replicates from a function of yours. The other arguments are handed to every method.
 
-    All its randomness must come from `rng`, a NumPy Generator, for a study to be reproducible.
-    `family`, `offset` and `trials` say how it draws y, and are handed to every method.
+    Parameters
+    ----------
+    generate
+        Takes a NumPy Generator and returns (y, x) or (y, x, u). All its randomness must come from
+        that Generator, for a study to be reproducible.
+    beta
+        The true effect.
+    family, offset, trials
+        How `generate` draws y, as in `bv.estimate`.
+
+    Returns
+    -------
+    Scenario
+        To `draw` data sets from, or to pass to `bv.study`.
+
+    Examples
+    --------
+    >>> season = np.sin(np.arange(200) / 10)
+    >>> def generate(rng):
+    ...     x = season + rng.normal(size=200)
+    ...     return 1.5 * x + 2 * season + rng.normal(size=200), x
+    >>> bv.simulate.custom(generate, np.arange(200), beta=1.5).draw()
+    Sample(n=200, beta=1.5)
     """
     if not callable(generate):
         raise TypeError("generate must be a function of a NumPy Generator that returns (y, x).")

@@ -94,7 +94,7 @@ def gaussian_process(
 
     Parameters
     ----------
-    coords
+    coords, layout, n, seed
         The locations. None takes `n` points of the unit square, by `layout` and `seed`.
     exposure_smoothness, confounder_smoothness
         The Matérn smoothnesses, from 0.05 to 10.
@@ -104,10 +104,22 @@ def gaussian_process(
         The correlation of x and u at each frequency, from -1 to 1.
     strength, noise
         The standard deviations of u and of the noise in y. That of x's field is 1.
+    beta
+        The true effect.
     nugget
         The standard deviation of white noise that is added to x.
     family
         Any but "gaussian" draws y as `bv.simulate.counts` does by default, without `noise`.
+
+    Returns
+    -------
+    Scenario
+        To `draw` data sets from, or to pass to `bv.study`.
+
+    Examples
+    --------
+    >>> bv.simulate.gaussian_process(n=100, coherence=0.5, nugget=0.2).draw()
+    Sample(n=100, beta=2.5)
     """
     places = field_layout(coords, layout, n, geographic, seed)
     smoothness = (

@@ -82,6 +82,7 @@ def placebo(
     Returns
     -------
     Scenario
+        To `draw` data sets from, or to pass to `bv.study`.
 
     Examples
     --------

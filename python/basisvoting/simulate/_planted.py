@@ -45,9 +45,31 @@ def planted(
 ) -> Scenario:
     """y = beta x + strength u + noise, for a measured `x` and a measured `u` that is then hidden.
 
-    `standardize` gives both mean 0 and standard deviation 1 first. The methods adjust for
-    `covariates`, which have no effect on y. With a `family`, y is drawn as `bv.simulate.counts`
-    does by default. The other arguments are as in `bv.estimate`.
+    The other arguments are as in `bv.estimate`.
+
+    Parameters
+    ----------
+    x, u
+        Two fields of yours, as values or as names of columns of `data`.
+    covariates
+        What the methods adjust for. They have no effect on y.
+    standardize
+        Whether to give `x` and `u` mean 0 and standard deviation 1 first.
+    beta, strength, noise
+        The effects of x and of u, and the standard deviation of the noise in y.
+    family
+        Any but "gaussian" draws y as `bv.simulate.counts` does by default, without `noise`.
+
+    Returns
+    -------
+    Scenario
+        To `draw` data sets from, or to pass to `bv.study`.
+
+    Examples
+    --------
+    >>> coords = np.random.default_rng(0).random((100, 2))
+    >>> bv.simulate.planted(coords.prod(axis=1), coords[:, 0], coords, beta=1).draw()
+    Sample(n=100, beta=1.0)
     """
     rows = Rows()
     fields = dict(zip("xu", read_pair(x, u, data, rows, ("x", "u"))[:2], strict=True))

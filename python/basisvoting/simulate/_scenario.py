@@ -41,7 +41,21 @@ def read_only(array: Any) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Sample(Versioned):
-    """One data set. `u` and `beta` are its truth, or None where that is unknown."""
+    """One data set, from `Scenario.draw`. A method of your own gets one from a study or comparison.
+
+    Attributes
+    ----------
+    y, x, coords, covariates, weights, geographic, family, offset, trials
+        The arguments of `bv.estimate` with these names.
+    u, beta
+        The confounder and the true effect, or None where they are unknown.
+
+    Examples
+    --------
+    >>> sample = bv.simulate.bands(noise=0).draw()
+    >>> np.allclose(sample.y, sample.beta * sample.x + sample.u)
+    True
+    """
 
     y: Floats
     x: Floats
@@ -51,7 +65,6 @@ class Sample(Versioned):
     geographic: bool
     u: Floats | None
     beta: float | None
-    #: As in `bv.estimate`.
     family: str = "gaussian"
     offset: Floats | None = None
     trials: Floats | None = None
@@ -94,11 +107,24 @@ def sample_of(layout: Layout, y: Floats, x: Floats, u: Floats | None, beta: floa
 
 
 class Scenario(Versioned, ABC):
-    """A source of data sets at fixed locations. The functions of `bv.simulate` make them."""
+    """A source of data sets at fixed locations. The functions of `bv.simulate` make them.
+
+    Attributes
+    ----------
+    name
+        Its label in a study.
+    beta
+        The true effect.
+
+    Examples
+    --------
+    >>> scenario = bv.simulate.bands("smoother")
+    >>> scenario.n, scenario.beta, int(scenario.valid.sum())
+    (900, 2.5, 110)
+    """
 
     def __init__(self, name: str, layout: Layout, beta: float) -> None:
         self.name = name
-        #: The true effect.
         self.beta = finite(beta, "beta")
         self._layout = layout.owned()
 
@@ -110,6 +136,7 @@ class Scenario(Versioned, ABC):
 
     @property
     def n(self) -> int:
+        """The number of rows in each data set."""
         return len(self.coords)
 
     @property
@@ -123,7 +150,23 @@ class Scenario(Versioned, ABC):
         return None
 
     def draw(self, seed: int = 0, replicate: int = 0) -> Sample:
-        """The data set that `bv.study` with this `seed` uses as this `replicate`."""
+        """One data set, so that any replicate of a study can be examined afterwards.
+
+        Parameters
+        ----------
+        seed, replicate
+            The study's seed, and the replicate's number from 0.
+
+        Returns
+        -------
+        Sample
+            The data set that `bv.study` with this `seed` uses as this `replicate`.
+
+        Examples
+        --------
+        >>> bv.simulate.series(n=64).draw(seed=1, replicate=7)
+        Sample(n=64, beta=2.5)
+        """
         block, row = divmod(natural(replicate, "replicate"), BLOCK)
         draws = self._draw_block(natural(seed, "seed"), block)
         if row in draws.errors:

@@ -32,10 +32,30 @@ def series(
 ) -> Scenario:
     """A series on all `n` cosines, where u / x on each function is that of the bloc it joins.
 
-    `case` maps each bloc's bias to its share, or names one of the paper's cases: "outvoted" is
-    {0: 0.4, 2: 0.6}, "majority" {0: 0.7, 2: 0.3}, and "plurality" {0: 0.35, 1: 0.25, 2: 0.2,
-    3: 0.2}. `seed` fixes x and the blocs; replicates differ in their noise only. `family` is as
-    in `bands`.
+    Parameters
+    ----------
+    case
+        A dict from each bloc's bias to its share, or one of the paper's cases: "outvoted" is
+        {0: 0.4, 2: 0.6}, "majority" {0: 0.7, 2: 0.3}, and "plurality" {0: 0.35, 1: 0.25, 2: 0.2,
+        3: 0.2}.
+    n
+        The length of the series.
+    beta, noise
+        The true effect, and the standard deviation of the noise in y.
+    seed
+        Fixes x and the blocs; replicates differ in their noise only.
+    family
+        As in `bands`.
+
+    Returns
+    -------
+    Scenario
+        To `draw` data sets from, or to pass to `bv.study`.
+
+    Examples
+    --------
+    >>> bv.simulate.series({0: 0.6, 1: 0.4}, n=100).basis.shape
+    (100, 100)
     """
     blocs = case if isinstance(case, Mapping) else _CASES[choice(case, "case", _CASES)]
     biases = [finite(bias, "each bias of case") for bias in blocs]

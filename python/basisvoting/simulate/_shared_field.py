@@ -97,6 +97,7 @@ def shared_field(
     Returns
     -------
     Scenario
+        To `draw` data sets from, or to pass to `bv.study`.
 
     Examples
     --------

@@ -69,6 +69,7 @@ def sparse(
     Returns
     -------
     Scenario
+        To `draw` data sets from, or to pass to `bv.study`.
 
     Examples
     --------
