@@ -18,6 +18,8 @@ __all__ = ["candidates", "comparison", "path", "scales", "study", "votes"]
 def votes(fit: Fit, ax: Any = None) -> Any:
     """The vote's density, with one dot per vote below it, the winner and its interval.
 
+    A larger dot is a more precise vote.
+
     Parameters
     ----------
     fit

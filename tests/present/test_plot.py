@@ -98,3 +98,41 @@ def test_wrong_arguments_are_named(sample):
         bv.plot.path(vote(sample))
     with pytest.raises(TypeError, match="ax must be"):
         bv.plot.votes(vote(sample), ax=plt.figure())
+
+
+@pytest.mark.parametrize("kind", ["votes", "candidates", "scales"])
+def test_the_legend_covers_nothing(sample, kind):
+    ax = vote(sample).plot(kind)
+    ax.figure.canvas.draw()
+    legend = ax.get_legend().get_window_extent()
+    assert ax.bbox.y1 <= legend.y0 < legend.y1 <= ax.figure.bbox.y1
+
+
+def test_a_diffuse_density_is_not_cropped():
+    sample = bv.simulate.shared_field(n=200, nugget=0.3).draw()
+    density = bv.estimate(sample.y, sample.x, sample.coords).plot().lines[0].get_ydata()
+    assert max(density[0], density[-1]) < 0.025
+
+
+def test_only_least_squares_is_called_so(sample):
+    covariate = np.random.default_rng(0).normal(size=100) + sample.x / sample.x.std()
+    for adjust in "joint", "residualize":
+        options = {"covariates": covariate, "adjust": adjust, "basis": "cosine", "d": 50}
+        line = bv.estimate(sample.y, sample.x, sample.coords, **options).plot("scales").lines[1]
+        ols = bv.baselines.ols(sample.y, sample.x, covariates=covariate).beta
+        agrees = line.get_ydata()[0] == pytest.approx(ols)
+        assert agrees == line.get_label().startswith("least squares") == (adjust != "joint")
+
+
+def test_study_plot_tells_failed_rows_from_those_not_started(tmp_path):
+    def stop(rng):
+        if (tmp_path / "study.json").exists():
+            raise KeyboardInterrupt
+        return tuple(rng.normal(size=(2, 32)))
+
+    scenarios = [bv.simulate.series(n=32), bv.simulate.custom(stop, np.arange(32), beta=0)]
+    methods = {"ols": "ols", "broken": lambda s: 1 / 0}
+    with pytest.raises(KeyboardInterrupt):
+        bv.study(scenarios, methods, 16, checkpoint=tmp_path, progress=False)
+    marks = [text.get_text() for text in bv.load_study(tmp_path).plot().texts]
+    assert marks == ["failed", "not started", "not started"]

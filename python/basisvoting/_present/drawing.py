@@ -49,10 +49,17 @@ def dots(
 ) -> None:
     """`values` along `axis`, with a triangle on the edge for each one outside `window`."""
     style = {"s": 14, "alpha": 0.75, "linewidth": 0, "zorder": 3, "clip_on": False, **style}
+    areas = np.broadcast_to(style.pop("s"), values.shape)
     below, above = values < window[0], values > window[1]
     markers = "o<>" if axis == "x" else "ov^"
     for chosen, marker in zip((~below & ~above, below, above), markers, strict=True):
         points = np.clip(values[chosen], *window), across[chosen]
-        ax.scatter(*(points if axis == "x" else points[::-1]), marker=marker, **style)
+        # A triangle of a dot's area looks smaller.
+        sizes = areas[chosen] if marker == "o" else np.minimum(2.5 * areas[chosen], 36)
+        ax.scatter(*(points if axis == "x" else points[::-1]), sizes, marker=marker, **style)
         style.pop("label", None)
-        style["s"] = 36
+
+
+def legend_above(ax: Any) -> None:
+    """Where it covers nothing, whatever the data."""
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize="small", frameon=False)

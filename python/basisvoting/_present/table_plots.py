@@ -33,7 +33,7 @@ def comparison(comparison: _Comparison, ax: Any = None) -> Any:
     window = interval_window(table["beta"], table["ci_low"], table["ci_high"])
     for row, beta in enumerate(table["beta"]):
         if table["error"][row]:
-            _mark_failed(ax, row)
+            _mark(ax, row, "failed")
             continue
         color = ORANGE if table["verdict"][row] else BLUE
         ends = np.array([table["ci_low"][row], table["ci_high"][row]])
@@ -56,7 +56,7 @@ def study(study: _Study, ax: Any = None) -> Any:
         if scenarios.index(scenario) % 2:
             ax.axhspan(row - 0.5, row + 0.5, color=GREY, alpha=0.12, linewidth=0)
         if not errors.size:
-            _mark_failed(ax, row)
+            _mark(ax, row, "failed" if study.table["failed"][row] else "not started")
             continue
         low, first, median, third, high = np.quantile(errors, [0.025, 0.25, 0.5, 0.75, 0.975])
         color = BLUE if np.isnan(study.table["clear"][row]) else ORANGE
@@ -82,5 +82,5 @@ def _label_rows(ax: Any, labels: list[str]) -> None:
     ax.grid(axis="x", color=GREY, alpha=0.25, linewidth=0.6)
 
 
-def _mark_failed(ax: Any, row: int) -> None:
-    ax.text(0.01, row, "failed", color=GREY, va="center", transform=ax.get_yaxis_transform())
+def _mark(ax: Any, row: int, words: str) -> None:
+    ax.text(0.01, row, words, color=GREY, va="center", transform=ax.get_yaxis_transform())

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._data.numbers import Floats
-from .drawing import BLUE, GREY, ORANGE, axes_or_new, dots, interval_window, padded
+from .drawing import BLUE, GREY, ORANGE, axes_or_new, dots, interval_window, legend_above, padded
 from .report import Named, effect_of, figures
 
 _COMPACT_POWERS = {"epanechnikov": (2, 1), "triangular": (1, 1), "biweight": (2, 2)}
@@ -66,12 +66,12 @@ class _Path(Named, Protocol):
 def votes(fit: _Fit, ax: Any = None) -> Any:
     ax = axes_or_new(ax)
     cast = fit.candidates[fit.voters]
-    low, high = _vote_window(fit)
+    low, high = _with_tails(fit, *_vote_window(fit))
     # Narrow peaks would fall between the points of an even grid.
     narrowest = np.argsort(fit.vote_widths[fit.voters])[:300]
     around = cast[narrowest] + np.outer([-3, -1, 0, 1, 3], fit.vote_widths[fit.voters][narrowest])
     at = np.unique(np.clip([*np.linspace(low, high, 600), *around.ravel(), fit.beta], low, high))
-    density = np.array([fit.vote_weights[fit.voters] @ _support(fit, t) for t in at])
+    density = np.array([_density(fit, t) for t in at])
     density /= density.max() or 1.0
     ax.fill_between(at, density, color=BLUE, alpha=0.15, linewidth=0)
     ax.plot(at, density, color=BLUE, linewidth=1.5, label="density of the votes")
@@ -79,15 +79,15 @@ def votes(fit: _Fit, ax: Any = None) -> Any:
     # The golden ratio spreads the dots evenly without a random generator.
     heights = -0.05 - 0.2 * (np.arange(len(cast)) * (math.sqrt(5) - 1) / 2 % 1)
     for chosen, color, label in _camps(fit):
-        dots(ax, cast[chosen], heights[chosen], "x", (low, high), color=color, label=label)
-    # The top fifth is left to the legend.
-    behind = {"color": ORANGE, "ymax": 0.8, "zorder": 0.5}
+        style = {"color": color, "label": label, "s": _areas(fit)[chosen]}
+        dots(ax, cast[chosen], heights[chosen], "x", (low, high), **style)
+    behind = {"color": ORANGE, "zorder": 0.5}
     ax.axvspan(*np.clip(fit.ci, low, high), alpha=0.12, linewidth=0, **behind)
     ax.axvline(fit.beta, linewidth=1.2, label=f"{_winner(fit)}: {fit.verdict}", **behind)
     ax.axhline(0, color=GREY, linewidth=0.6)
-    ax.set(xlim=(low, high), ylim=(-0.3, 1.4), yticks=[], ylabel="votes")
+    ax.set(xlim=(low, high), ylim=(-0.3, 1.08), yticks=[], ylabel="votes")
     ax.set_xlabel(effect_of(fit), parse_math=False)
-    _legend(ax, loc="upper center", ncols=2)
+    legend_above(ax)
     return ax
 
 
@@ -96,14 +96,13 @@ def candidates(fit: _Fit, ax: Any = None) -> Any:
     window = _vote_window(fit)
     index = np.flatnonzero(fit.voters)
     for chosen, color, label in _camps(fit):
-        dots(
-            ax, fit.candidates[index[chosen]], index[chosen], "y", window, color=color, label=label
-        )
+        style = {"color": color, "label": label, "s": _areas(fit)[chosen]}
+        dots(ax, fit.candidates[index[chosen]], index[chosen], "y", window, **style)
     ax.axhspan(*np.clip(fit.ci, *window), color=ORANGE, alpha=0.12, linewidth=0, zorder=0)
     ax.axhline(fit.beta, color=ORANGE, linewidth=1.2, zorder=0.5, label=_winner(fit))
-    ax.set(xlim=(0, fit.d), ylim=window, xlabel="basis function, from smooth to rough")
+    ax.set(xlim=(0, fit.d), ylim=window, xlabel="basis function, from broad to fine")
     ax.set_ylabel(effect_of(fit), parse_math=False)
-    _legend(ax, title=f"{len(index)} of {fit.d} functions voted")
+    legend_above(ax)
     return ax
 
 
@@ -128,7 +127,7 @@ def path(path: _Path, ax: Any = None) -> Any:
         ax.axvline(path.settled_at, color=GREY, linestyle=":", label=label)
     ax.set(ylim=window, xlabel="d, the number of basis functions")
     ax.set_ylabel(effect_of(path), parse_math=False)
-    _legend(ax)
+    legend_above(ax)
     return ax
 
 
@@ -143,11 +142,22 @@ def _support(fit: _Fit, at: float) -> Floats:
     return np.asarray((1 - np.minimum(steps, 1) ** inner) ** outer, np.float64)
 
 
+def _density(fit: _Fit, at: float) -> float:
+    return float(fit.vote_weights[fit.voters] @ _support(fit, at))
+
+
+def _areas(fit: _Fit) -> Floats:
+    """Of the voters' dots. A vague vote gets a small one, or the many would hide the few."""
+    widths = fit.vote_widths[fit.voters]
+    sharp = np.quantile(widths, 0.1) if widths.size else 0
+    return 2 + 20 * np.divide(sharp, widths, out=np.ones_like(widths), where=widths > sharp)
+
+
 def _camps(fit: _Fit) -> list[tuple[Any, str, str]]:
     """Which voters to draw in which colour, under which label."""
     if fit.verdict in ("diffuse", "weak"):
         return [(slice(None), BLUE, f"{fit.voter_count} votes")]
-    near = _support(fit, fit.beta) > 0.1
+    near = _support(fit, fit.beta) > 0.01
     return [
         (near, BLUE, f"{near.sum()} votes for the winner"),
         (~near, GREY, f"{(~near).sum()} votes elsewhere"),
@@ -168,10 +178,13 @@ def _vote_window(fit: _Fit) -> tuple[float, float]:
     return padded([*kept, *np.clip(fit.ci, min(kept) - extent, max(kept) + extent)])
 
 
-def _legend(ax: Any, **options: Any) -> None:
-    ax.legend(
-        fontsize="small", title_fontsize="small", alignment="left", edgecolor="none", **options
-    )
+def _with_tails(fit: _Fit, low: float, high: float) -> tuple[float, float]:
+    """The window, widened up to threefold until the density has nearly died away at its ends."""
+    faint, step = 0.02 * _density(fit, fit.beta), (high - low) / 10
+    for _ in range(10):
+        low -= step * (_density(fit, low) > faint)
+        high += step * (_density(fit, high) > faint)
+    return low, high
 
 
 def _winner(fit: _Fit) -> str:

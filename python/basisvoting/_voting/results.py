@@ -73,7 +73,8 @@ class Scale:
     weight
         The automatic estimate is the sum of weight * slope. A negative one extrapolates a trend.
     ols_slope, ols_weight
-        The same for least squares, which takes every function.
+        The same for least squares, which takes every function. Covariates keep the coefficients
+        that they have beside the basis, so with them the sum differs from `bv.baselines.ols`.
 
     Examples
     --------
