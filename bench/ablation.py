@@ -8,11 +8,13 @@ costs if the reverse holds; it can do both. The exit status is 1 if a rule pays 
 """
 
 import argparse
+import functools
 import sys
 from pathlib import Path
 
 import numpy as np
 from accuracy import FAMILIES, print_table
+from accuracy_problems import real
 from accuracy_problems.problem import EFFECT, Floats, Problem
 
 import basisvoting as bv
@@ -28,7 +30,6 @@ BLOC_RULES = {
     "noise": "A loose bloc is not clear",
     "faint": "Faint functions can overrule",
     "joining": "Faint functions can join",
-    "whitening": "Agreement survives whitening",
     "rivals": "Rival blocs",
     "mixture": "Mixed blocs",
     "leakage": "Leakage neither overrules nor is a floor",
@@ -86,8 +87,10 @@ def main() -> int:
         parser.error(f"there is no rule {unknown.pop()!r}; use some of {list(RULES)}")
 
     pays, costs = ({rule: set() for rule in arguments.rules} for _ in range(2))
-    for name in sorted(FAMILIES.keys() - {"held_out"}):
-        problems = FAMILIES[name](np.random.default_rng(arguments.seed), arguments.replicates)
+    families = FAMILIES | {"Georgia": functools.partial(real.shipped, "Georgia")}
+    for name in sorted(families.keys() - {"held_out"}):
+        replicates = arguments.replicates if name in FAMILIES else -(-arguments.replicates // 10)
+        problems = families[name](np.random.default_rng(arguments.seed), replicates)
         table = np.array([losses(problem, arguments.rules) for problem in problems])
         for rule, changes in zip(arguments.rules, table.swapaxes(0, 1), strict=True):
             if is_notable(changes):

@@ -28,6 +28,7 @@ FAMILIES: dict[str, Family] = {
     "awkward_basis": fields.awkward_basis,
     "literature": fields.literature,
     "matern": fields.matern,
+    "spectra": fields.spectra,
     "placebos": fields.placebos,
     "held_out": held_out.mechanisms,
 }

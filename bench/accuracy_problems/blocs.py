@@ -68,6 +68,13 @@ def pluralities(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:
     faint = of_x + 0.3 * normal(200) * (np.arange(200) > 140)
     nearly_all = broad_biases(rng, replicates, 200, 125)
     yield expansion("15 strong and 59 faint are valid", *on_grid, faint, nearly_all, normal())
+    white = 0.5 * normal(784) / np.sqrt(784)
+    complete = bv.basis.fourier(grid, 784)
+    of_all, biases = (np.pad(values, ((0, 0), (0, 584))) for values in (of_x / 20, most))
+    with_white = expansion(
+        "x has a white part too", grid, complete, of_all + 2 * white, biases, normal() / 20
+    )
+    yield replace(with_white, basis=on_grid[1])
     tied = np.broadcast_to(np.arange(200) % 2, of_x.shape)
     yield expansion("Two equal blocs", *on_grid, of_x, tied, normal())
     yield expansion("No confounder", *on_grid, of_x, 0 * half, normal())

@@ -51,8 +51,11 @@ def literature(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:
     cosines, side = bv.basis.cosine(np.arange(30), 30) / np.sqrt(30), np.arange(30) * np.pi / 30
     roughness = (4 - 2 * np.cos(side)[:, None] - 2 * np.cos(side)).ravel()
     of_x, of_u = rng.normal(size=(2, replicates, 900)) / np.sqrt(0.05 + 0.95 * roughness)
-    x, u = np.array([of_x, of_u + of_x * np.exp(-roughness / 2)]) @ np.kron(cosines, cosines).T
-    yield observed("After Guan et al.: lattice", grid, x, u / 2 + rng.normal(size=x.shape) / 4)
+    for blur, strength in [(1, 1), (2, 2)]:
+        followed = strength * of_x * np.exp(-(blur**2) * roughness / 4)
+        x, u = np.array([of_x, of_u + followed]) @ np.kron(cosines, cosines).T
+        rest = u / 2 + rng.normal(size=x.shape) / 4
+        yield observed(f"After Guan et al.: lattice, blur {blur}", grid, x, rest)
 
 
 def matern(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:
@@ -113,3 +116,24 @@ def awkward_basis(rng: np.random.Generator, replicates: int) -> Iterator[Problem
             problem = observed(f"{name}, on a {region}", coords, x, field.y - EFFECT * field.x)
             problem.basis, problem.knows_basis = basis, True
             yield problem
+
+
+def spectra(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:
+    """Series of 800 made from their cosine spectra: power laws, and bands that end in a cliff."""
+    times = np.arange(800.0)[:, None]
+    cosines, index = bv.basis.cosine(times, 800) / np.sqrt(800), np.arange(800)
+    for name, of_x, of_u, coherence in [
+        ("Power laws, x rougher", (index + 6.0) ** -1, (index + 6.0) ** -1.75, 0.7),
+        ("Power laws, coherence fades", *[(index + 6.0) ** -1] * 2, 0.8 * np.exp(-index / 40)),
+        ("A cliff at 40", *[1 / (1 + (index / 40) ** 8)] * 2, 0.7),
+        ("A cliff at 100", *[1 / (1 + (index / 100) ** 30)] * 2, 1),
+        ("A cliff at 160", *[1 / (1 + (index / 160) ** 16)] * 2, 0.9),
+    ]:
+        shared, own, white, noise = rng.normal(size=(4, replicates, 800))
+        x = shared * of_x / np.sqrt(np.mean(of_x**2)) + 0.3 * white
+        u = (
+            (coherence * shared + np.sqrt(1 - coherence**2) * own)
+            * of_u
+            / np.sqrt(np.mean(of_u**2))
+        )
+        yield observed(name, times, x @ cosines.T, (u + 0.4 * noise) @ cosines.T)

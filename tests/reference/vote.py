@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import softmax, stdtrit
 
 NARROWEST, GROWTH = 12, 1.5
 COARSE_SHARE, DECAYS, CROSSINGS, FARTHEST, TRUST, LEAKAGE = 1 / 3, 6, 24, 10, 60, 1e-3
@@ -55,7 +55,6 @@ class Result:
     verdict: str
     unit_bias: float = 0.0
     weights: np.ndarray | None = None
-    slopes: np.ndarray | None = None
     ci: tuple = ()
 
 
@@ -65,8 +64,7 @@ def prepare(basis, y, x):
     to_votes = np.linalg.inv(r)[1:, 1:]
     to_votes /= np.linalg.norm(to_votes, axis=1, keepdims=True)
     correlation = to_votes @ to_votes.T
-    if np.allclose(correlation, np.eye(len(correlation)), atol=1e-9):
-        correlation = None
+    correlation = None if np.allclose(correlation, np.eye(len(r) - 1), atol=1e-9) else correlation
     n, d = basis.shape
     for outcome, exposure in zip(np.atleast_2d(y), np.atleast_2d(x), strict=True):
         u, v = exposure - exposure.mean(), outcome - outcome.mean()
@@ -147,22 +145,10 @@ def settle(data, members):
 
 
 def whiten(data, members, values):
-    if data.correlation is None:
-        return values * members
-    weights = np.zeros(len(values))
-    weights[members] = np.linalg.solve(data.correlation[np.ix_(members, members)], values[members])
+    weights, block = values * members, np.ix_(members, members)
+    if data.correlation is not None:
+        weights[members] = np.linalg.solve(data.correlation[block], values[members])
     return weights
-
-
-def agrees_by_accident(data, bloc):
-    """Correlated votes can look tight although no one value fits them."""
-    members = (bloc.members > 0.5) & informative(data, bloc.variance)
-    if data.correlation is None or "whitening" in data.off or members.sum() < 2:
-        return False
-    weights = whiten(data, members, data.a)
-    residual = data.b - weights @ data.b / (weights @ data.a) * data.a
-    squares = whiten(data, members, residual) @ residual
-    return squares / (members.sum() - 1) > RING**2 * bloc.variance
 
 
 def faint_groups(data, bloc):
@@ -198,11 +184,9 @@ def is_sharp(data, bloc):
         "inner gap": (data.a[ring] ** 2).sum() <= GAP * precision.sum(),
         "outer gap": others.any() and (near == 0 or near + 1 <= GAP * (others.sum() - near)),
     }
-    return (
-        all(holds or name in data.off for name, holds in tests.items())
-        and all(standing(data, bloc, group) != "overrules" for group in faint_groups(data, bloc)[1])
-        and not agrees_by_accident(data, bloc)
-    )
+    overruled = any(standing(data, bloc, g) == "overrules" for g in faint_groups(data, bloc)[1])
+    passed = all(holds or name in data.off for name, holds in tests.items())
+    return passed and not overruled and "sharp" not in data.off
 
 
 def mixture(data, start):
@@ -237,7 +221,7 @@ def mixture(data, start):
             break
     bloc = Bloc(centre, variance, gain)
     bloc.members = np.where(heard, p, within(data, bloc))
-    return bloc if gain > 0 and not agrees_by_accident(data, bloc) else None
+    return bloc if gain > 0 else None
 
 
 def rivals(data, bloc):
@@ -268,9 +252,7 @@ def find_bloc(data):
     """The leading bloc or None, whether it is sharp, and its rivals."""
 
     def sharp_end(steps):
-        return (
-            steps[-1] if steps and "sharp" not in data.off and is_sharp(data, steps[-1]) else None
-        )
+        return steps[-1] if steps and is_sharp(data, steps[-1]) else None
 
     def best(blocs):
         return max(filter(None, blocs), key=lambda bloc: bloc.score, default=None)
@@ -304,16 +286,9 @@ def pool(data, bloc):
     residual, dof = data.b - beta * data.a, members.sum() + count - 1
     squares = whiten(data, members, residual) @ residual + yy - beta * (2 * xy - beta * xx)
     se = np.sqrt(max(squares / dof, bloc.variance) / information)
-    if "quieter" not in standings:
-        return Result(beta, se, dof, "clear")
-    return Result(
-        beta, se, dof, "diffuse", np.sqrt(bloc.variance / np.mean(data.a[bloc.members] ** 2))
-    )
-
-
-def normalised(logs):
-    weights = np.exp(logs - logs.max())
-    return weights / weights.sum()
+    vote_error = np.sqrt(bloc.variance / np.mean(data.a[bloc.members] ** 2))
+    loose = "quieter" in standings
+    return Result(beta, se, dof, "diffuse" if loose else "clear", loose * vote_error)
 
 
 def spatial_share(power, count, places, off):
@@ -329,7 +304,7 @@ def spatial_share(power, count, places, off):
     nearness = 1 / (1 + np.log(power[coarse:] / power[-1]).clip(0) ** 2 * ("cliff" not in off))
     trust = 1 / (1 / count[coarse:] + 1 / (TRUST * nearness))
     floors = (power[coarse:] / (1 + curve)) @ trust
-    posterior = normalised(-(trust.sum() * np.log(floors) + np.log1p(curve) @ trust) / 2)
+    posterior = softmax(-(trust.sum() * np.log(floors) + np.log1p(curve) @ trust) / 2)
     fitted = posterior @ (1 / (1 + curve))
     seen = fitted[-1] * power[-1] / power
     fine = 1 - nearness * fitted - (1 - nearness) * seen[coarse:]
@@ -352,9 +327,7 @@ def across_scales(data, bloc):
     count = table[3]
     places = np.r_[1, 1 + np.cumsum(count)]
     x_share = spatial_share(np.maximum(table[0] / count, data.floor), count, places, data.off)
-    scatter = np.array(
-        [scatter_of(data, g) if g[3] >= QUORUM else 1 / count.sum() for g in table.T]
-    )
+    scatter = np.where(count >= QUORUM, [scatter_of(data, g) for g in table.T], 1 / count.sum())
     inflation = np.ones(len(count))
     if bloc is not None:
         p, a = bloc.members, data.a
@@ -377,16 +350,16 @@ def across_scales(data, bloc):
     slope, sampling, ratio = xy / xx, (scatter * inflation)[used] / xx, scatter[used] * members / xx
     if "white floor" in data.off:
         x_share = y_share = np.ones(len(xx))
-    shared = ratio * (x_share * y_share) ** EXPONENT
+    local = ratio * (x_share * y_share) ** EXPONENT
     unit = max(1, np.max(np.abs(slope) - WINDOW * np.sqrt(sampling)) * ("unit" not in data.off))
     priors = {
-        "coherent": (COHERENT * shared, 1),
-        "none": (0 * shared, MILD_ODDS),
+        "coherent": (COHERENT * local, 1),
+        "none": (0 * local, MILD_ODDS),
         "fading": (unit * FADING * x_share * np.sqrt(height), 1),
         "broad": (BROAD * x_share / place, MILD_ODDS),
     }
     correlation = np.exp(-np.abs(np.log(place[:, None] / place)) / MEMORY)
-    independent = np.diag(sampling + (shared * ("local" not in data.off)) ** 2)
+    independent = np.diag(sampling + (local * ("local" not in data.off)) ** 2)
     weights, variances, logs = [], [], []
     for size, odds in (prior for name, prior in priors.items() if name not in data.off):
         covariance = np.outer(size, size) * correlation + independent
@@ -397,13 +370,13 @@ def across_scales(data, bloc):
         misfit = residual @ np.linalg.solve(covariance, residual)
         determinant = np.linalg.slogdet(covariance)[1] + np.log(ones.sum())
         logs.append(np.log(odds) - (determinant + misfit) / 2)
-    posterior, betas = normalised(np.array(logs)), np.array(weights) @ slope
+    posterior, betas = softmax(np.array(logs)), np.array(weights) @ slope
     weight, beta = posterior @ weights, posterior @ betas
     variance = posterior @ (variances + (betas - beta) ** 2)
     noisy = ((weight**2 * sampling) ** 2 / np.maximum(count[used] - 1, 1)).sum()
     dof = max(min(variance**2 / noisy, count.sum() - 1), 1)
     unit_bias = abs(weight @ np.sqrt(ratio * x_share))
-    return Result(beta, np.sqrt(variance), dof, "diffuse", unit_bias, weight, slope)
+    return Result(beta, np.sqrt(variance), dof, "diffuse", unit_bias, weight)
 
 
 def estimate(data, confounding=0.2, level=0.95, found=None):
@@ -421,6 +394,4 @@ def estimate(data, confounding=0.2, level=0.95, found=None):
     result.ci = data.offset + data.scale * np.array([min(centres) - reach, max(centres) + reach])
     result.beta = data.offset + data.scale * result.beta
     result.se, result.unit_bias = data.scale * result.se, data.scale * result.unit_bias
-    if result.slopes is not None:
-        result.slopes = data.offset + data.scale * result.slopes
     return result

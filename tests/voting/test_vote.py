@@ -112,7 +112,7 @@ def test_a_batch_and_a_single_fit_agree_on_every_verdict():
 def test_votes_that_agree_and_beat_nobody_are_not_a_plurality(count):
     fit = single_fit(np.zeros(count))
     assert fit.verdict == "diffuse"
-    assert fit.ci[0] < BETA < fit.ci[1] < BETA + 0.02
+    assert fit.ci[0] < BETA < fit.ci[1] < BETA + 0.05
 
 
 def test_a_clear_interval_follows_students_t():

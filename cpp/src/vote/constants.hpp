@@ -31,9 +31,9 @@ constexpr double kLeakage = 1e-3;
 // Priors on the bands' biases, in units of sd(y - slope x) / sd(x). They were fitted together to
 // published designs, Matern fields, real fields, placebos and random spectra, and then rounded.
 
-/// A shared bias needs both x and the residual to be spatial, and dies fast when either is not.
+/// A band's own bias needs both x and the residual to be spatial, and dies fast when either is not.
 constexpr double kShareExponent = 3;
-/// A confounder that follows x alike at every scale, relative to the bias of a single band.
+/// A confounder that follows x alike at every scale, relative to a band's own bias.
 constexpr double kCoherentSize = 4;
 /// A confounder whose hold on x fades towards the finest scale.
 constexpr double kFadingSize = 0.5;

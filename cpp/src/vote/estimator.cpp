@@ -12,7 +12,7 @@ struct Estimator::Parts {
   Votes votes;
   ClusterSearch search;
   SharpBloc sharp{votes};
-  Mixture mixture{votes, sharp};
+  Mixture mixture{votes};
   Bands bands;
   ScaleModel scales;
   PlainEstimator plain;

@@ -79,14 +79,8 @@ std::optional<Cluster> Mixture::fit(const Cluster& start) {
   }
   if (!(bloc.score > 0)) return {};
 
-  votes_.mark(bloc.with_faint(), proposed_);
-  for (Index i = 0; i < a_.count(); ++i) proposed_[place_[i]] = probability_[i];
-  marks_.resize(proposed_.size());
-  for (Index i = 0; i < votes_.count(); ++i) {
-    marks_[i] = proposed_[i] > 0.5 && square(votes_.a[i]) >= bloc.variance;
-  }
-  if (tests_.agrees_by_accident(marks_, bloc.variance)) return {};
-  membership_.swap(proposed_);
+  votes_.mark(bloc.with_faint(), membership_);
+  for (Index i = 0; i < a_.count(); ++i) membership_[place_[i]] = probability_[i];
   bloc.sums = votes_.sums(bloc.window());
   return bloc;
 }

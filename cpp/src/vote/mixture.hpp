@@ -3,15 +3,15 @@
 
 #include <optional>
 
-#include "vote/sharp.hpp"
+#include "vote/votes.hpp"
 
 namespace basisvoting::vote {
 
 /// In each band, a function belongs to the bloc or follows that band's own, wider, line.
 class Mixture {
  public:
-  /// Both must outlive the object.
-  Mixture(const Votes& votes, SharpBloc& tests) : votes_(votes), tests_(tests) {}
+  /// `votes` must outlive the object.
+  explicit Mixture(const Votes& votes) : votes_(votes) {}
 
   /// By expectation-maximisation. Empty unless the two parts describe the bands better than one
   /// line each does; the score is then the penalised gain in log likelihood.
@@ -30,12 +30,11 @@ class Mixture {
   double spread(const Sums& sums) const;
 
   const Votes& votes_;
-  SharpBloc& tests_;
   Array<Index> edges_, place_;
   std::vector<Band> bands_;
   /// The informative votes alone.
   Doubles a_, b_, probability_;
-  Doubles membership_, proposed_, marks_;
+  Doubles membership_;
 };
 
 }  // namespace basisvoting::vote

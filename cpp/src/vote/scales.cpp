@@ -23,7 +23,7 @@ void ScaleModel::describe(Bands& bands) {
     Row row{&band, std::sqrt(places_[k] * places_[k + 1]), x_share_[k], 0, 0, 0, 0};
     // If a part of x is the confounder, the bias and the votes' variance both grow with that part.
     const double vote_variance = band.scatter * band.taken.count / band.taken.aa;
-    row.shared = vote_variance * std::pow(x_share_[k] * y_share_[k], kShareExponent);
+    row.local = vote_variance * std::pow(x_share_[k] * y_share_[k], kShareExponent);
     row.fading = row.x_share * std::sqrt(std::log(end / row.place) / depth);
     row.broad = row.x_share / row.place;
     if (!rows_.empty()) row.link = std::pow(rows_.back().place / row.place, 1 / kBiasMemory);
@@ -46,7 +46,7 @@ ScaleModel::Solution ScaleModel::solve(double factor, double Row::* size) {
       lower[j] = covariance * (rows_[j].*size);
       covariance *= rows_[j].link;
     }
-    const double own = row.band->sampling_variance() + square(row.shared);
+    const double own = row.band->sampling_variance() + square(row.local);
     slopes_[i] = row.band->slope();
     for (Index j = 0; j < i; ++j) {
       const double* above = &lower_[j * count];
@@ -85,10 +85,10 @@ void ScaleModel::estimate(Bands& bands, Inference& out) {
     unit = std::max(unit, std::abs(row.band->slope()) - kWindow * error);
   }
   weights_.clear();
-  const std::array solutions = {solve(kCoherentSize, &Row::shared), solve(0, &Row::shared),
-                                solve(unit * kFadingSize, &Row::fading),
-                                solve(kBroadSize, &Row::broad)};
-  constexpr std::array kOdds = {1.0, kMildOdds, 1.0, kMildOdds};
+  const std::array solutions = {solve(0, &Row::broad), solve(kBroadSize, &Row::broad),
+                                solve(kCoherentSize, &Row::local),
+                                solve(unit * kFadingSize, &Row::fading)};
+  constexpr std::array kOdds = {kMildOdds, kMildOdds, 1.0, 1.0};
   posterior_.clear();
   for (std::size_t p = 0; p < kOdds.size(); ++p) {
     posterior_.push_back(solutions[p].log_likelihood + std::log(kOdds[p]));

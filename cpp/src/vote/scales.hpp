@@ -17,8 +17,8 @@ class ScaleModel {
   struct Row {
     Band* band;
     double place, x_share;
-    /// The standard deviations of its bias under each prior, and of its own, independent, bias.
-    double shared, fading, broad;
+    /// The standard deviations of its own bias, and the shapes of those that it shares.
+    double local, fading, broad;
     /// The correlation of its bias with the previous row's.
     double link;
   };

@@ -49,23 +49,7 @@ bool SharpBloc::is_sharp(const Cluster& cluster) {
   for (const Sums& group : {faint(cluster), shifted(votes_.outside, cluster.centre)}) {
     if (standing(votes_, cluster, group) == Standing::overrules) return false;
   }
-  return !agrees_by_accident(marks_, cluster.variance);
-}
-
-double SharpBloc::whitened_squares(const Doubles& marks, double t) {
-  residuals_.resize(marks.size());
-  for (Index i = 0; i < votes_.count(); ++i) residuals_[i] = votes_.b[i] - t * votes_.a[i];
-  votes_.whiten(marks, residuals_, whitened_);
-  return dot(whitened_, residuals_);
-}
-
-bool SharpBloc::agrees_by_accident(const Doubles& marks, double variance) {
-  if (!votes_.correlated()) return false;
-  const double size = dot(marks, marks);
-  if (size < 2) return false;
-  votes_.whiten(marks, votes_.a, weights_);
-  const double squares = whitened_squares(marks, dot(weights_, votes_.b) / dot(weights_, votes_.a));
-  return squares / (size - 1) > square(kRing) * variance;
+  return true;
 }
 
 void SharpBloc::estimate(const Cluster& bloc, Inference& out) {
@@ -82,7 +66,10 @@ void SharpBloc::estimate(const Cluster& bloc, Inference& out) {
   const double information = dot(weights_, votes_.a) + outside.aa;
   for (double& weight : weights_) weight /= information;
   out.beta = dot(weights_, votes_.b) + outside.ar / information;
-  const double size = dot(marks_, marks_), squares = whitened_squares(marks_, out.beta);
+  residuals_.resize(marks_.size());
+  for (Index i = 0; i < votes_.count(); ++i) residuals_[i] = votes_.b[i] - out.beta * votes_.a[i];
+  votes_.whiten(marks_, residuals_, whitened_);
+  const double size = dot(marks_, marks_), squares = dot(whitened_, residuals_);
   out.dof = size + outside.count - 1;
   // Members may share more than noise, and too little of it to show.
   const double noise = std::max((squares + shifted(outside, out.beta).rr) / out.dof, bloc.variance);

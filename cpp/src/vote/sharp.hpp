@@ -21,8 +21,6 @@ class SharpBloc {
   explicit SharpBloc(Votes& votes) : votes_(votes) {}
 
   bool is_sharp(const Cluster& cluster);
-  /// Correlated votes can look tight although no one value fits them.
-  bool agrees_by_accident(const Doubles& marks, double variance);
 
   /// Generalised least squares on the members and on the faint functions that join them. Sets beta,
   /// se, dof, unit_bias and, but for its basis functions, the influence.
@@ -33,7 +31,6 @@ class SharpBloc {
 
  private:
   Sums faint(const Cluster& cluster) const;
-  double whitened_squares(const Doubles& marks, double t);
 
   Votes& votes_;
   Doubles marks_, weights_, residuals_, whitened_;

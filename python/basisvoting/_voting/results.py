@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -28,7 +29,7 @@ VERDICT_ADVICE = {
 }
 
 _BLOCS_SHOWN = 4
-_PLOTS = {
+_PLOTS: dict[str, Callable[[Any, Any], Any]] = {
     "votes": vote_plots.votes,
     "candidates": vote_plots.candidates,
     "scales": scale_plot.scales,

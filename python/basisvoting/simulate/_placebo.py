@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from ._matern import (
 )
 from ._scenario import Draws, Scenario
 
-_SHAPES: dict[str, Callable[[Floats, Floats], Floats]] = {
+_SHAPES: dict[str, Callable[[Floats, Floats], Any]] = {
     "border": lambda east, north: 1.0 * (east > 0.5),
     "road": lambda east, north: 4 * np.abs(north - 0.2 - 0.5 * east),
     "zone": lambda east, north: 1.0 * (np.hypot(east - 0.45, north - 0.55) < 0.3),
