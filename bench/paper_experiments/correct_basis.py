@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
 import pandas as pd
 
 import basisvoting as bv
@@ -10,7 +9,6 @@ import basisvoting as bv
 from .common import BLUE, GREY, ORANGE, PLAIN_VOTE, Settings, panels, show
 
 D = 300
-WINDOW = 2.25, 3.15
 SPLINES = {"spatial": "Spatial", "spatial_plus": "Spatial+", "gsem": "gSEM"}
 SLOW = {"GLS": ("gls", {"neighbors": 15}), "Spectral": "spectral"}
 
@@ -45,30 +43,35 @@ def run(settings: Settings) -> None:
             bv.basis.Fourier(bounds=(0, 1)),
         ),
     }
-    figure, axes = panels(1, len(designs), (11, 4.8), sharex=True, sharey=True)
     tables = []
-    for ax, (label, (scenario, basis)) in zip(axes, designs.items(), strict=True):
-        errors: dict[str, np.ndarray] = {}
+    for label, (scenario, basis) in designs.items():
         for methods, usual in (quick_methods(basis), 200), (SLOW, 4):
             count = settings.replicates(usual)
             result = bv.study({label: scenario}, methods, count, seed=seed, progress=False)
             tables.append(result.to_pandas())
-            errors |= {method: values for (_, method), values in result.errors.items()}
-        for row, (method, values) in enumerate(errors.items()):
-            color = ORANGE if "vote" in method.lower() else BLUE
-            low, median, high = np.quantile(scenario.beta + values, [0.025, 0.5, 0.975])
-            marker = "<" if median < WINDOW[0] else ">" if median > WINDOW[1] else "o"
-            ax.plot([low, high], [row, row], color=color)
-            ax.plot(np.clip(median, *WINDOW), row, marker, color=color, markersize=5, clip_on=False)
-        ax.axvline(scenario.beta, color=GREY, linestyle=":", zorder=0)
-        ax.grid(axis="y", alpha=0.25)
-        ax.set(title=label, xlim=WINDOW, yticks=range(len(errors)), yticklabels=list(errors))
-    axes[0].invert_yaxis()
-    figure.supxlabel("estimate: median and middle 95%; triangles are off the scale", size="medium")
-    settings.save(figure, "correct_basis")
-
     table = pd.concat(tables)
     for measure in ("rmse", "bias", "coverage"):
         show(measure, table.pivot_table(measure, "method", "scenario", sort=False))
     print(f"\nFailed estimates: {table.failed.sum()}")
     print(f"Largest Monte Carlo error of an RMSE: {(table.rmse_mcse / table.rmse).max():.0%}")
+    plot_errors(table.pivot_table("rmse", "method", "scenario", sort=False), settings)
+
+
+def plot_errors(rmse: pd.DataFrame, settings: Settings) -> None:
+    """Relative to the oracle and on a logarithmic axis, since they span five powers of ten."""
+    ratios = (rmse / rmse.loc["Oracle"]).drop("Oracle")
+    colors = [ORANGE if "vote" in method.lower() else BLUE for method in ratios.index]
+    figure, axes = panels(1, ratios.shape[1], (11, 4.8), sharex=True, sharey=True)
+    for ax, (label, column) in zip(axes, ratios.items(), strict=True):
+        bars = ax.barh(column.index, column - 1, left=1, height=0.7, color=colors)
+        rounded = [f"{r:.2f}" if r < 10 else f"{float(f'{r:.2g}'):,.0f}" for r in column]
+        ax.bar_label(bars, rounded, padding=3, fontsize="small")
+        ax.axvline(1, color=GREY, linewidth=0.8)
+        ax.spines["left"].set_visible(False)
+        ax.tick_params(axis="y", length=0)
+        ax.set(title=label, xscale="log", xlim=(0.8, 30 * ratios.max(axis=None)))
+        ax.set_xticks([1, 100, 10_000], ["1", "100", "10,000"])
+        ax.minorticks_off()
+    axes[0].invert_yaxis()
+    figure.supxlabel("root mean squared error, as a multiple of the oracle's", size="medium")
+    settings.save(figure, "correct_basis")

@@ -13,6 +13,13 @@ from .common import BLUE, GREEN, GREY, ORANGE, PLAIN_VOTE, Settings, legend_belo
 VALID_SHARES: dict[Any, float] = {"outvoted": 0.4, "majority": 0.7, "plurality": 0.35}
 NOISES = 1, 5, 10
 LENGTHS = 32, 64, 128, 256, 512
+# The lines often coincide, so each is thinner than the one below it.
+STYLES: dict[str, dict[str, Any]] = {
+    "vote": {"color": ORANGE, "linewidth": 5, "marker": "o", "markersize": 9, "alpha": 0.7},
+    "plain vote": {"color": BLUE, "linewidth": 1.6, "marker": "o", "markersize": 4},
+    "DecoR, a = valid share": {"color": GREEN, "linewidth": 1.2, "linestyle": "--", "marker": "x"},
+    "DecoR, a = 0.8": {"color": GREY, "linewidth": 1.2, "linestyle": ":", "marker": "."},
+}
 
 
 def run(settings: Settings) -> None:
@@ -34,18 +41,26 @@ def run(settings: Settings) -> None:
     for n in LENGTHS[1], LENGTHS[-1]:
         wide = table[table.n == n].pivot_table("rmse", ["case", "noise"], "method", sort=False)
         show(f"RMSE at n = {n}", wide)
+    votes = table[table.method == "vote"]
+    for measure in "rmse", "coverage", "clear":
+        show(
+            f"The vote's {measure}", votes.pivot_table(measure, ["case", "noise"], "n", sort=False)
+        )
     print(f"\nFailed estimates: {table.failed.sum()}")
+    # Where the valid functions are outvoted, every line is flat.
+    plot_errors(table[table.case != "outvoted"], settings)
 
-    figure, axes = panels(len(VALID_SHARES), len(NOISES), (9, 6.6), sharex=True, sharey=True)
+
+def plot_errors(table: pd.DataFrame, settings: Settings) -> None:
+    figure, axes = panels(table.case.nunique(), len(NOISES), (9, 5.6), sharex=True, sharey=True)
     groups = table.groupby(["case", "noise"], sort=False)
     for ax, ((case, noise), panel) in zip(axes.flat, groups, strict=True):
-        lines = panel.groupby("method", sort=False)
-        for (method, line), color in zip(lines, (ORANGE, BLUE, GREEN, GREY), strict=True):
-            ax.loglog(line.n, line.rmse, ".-", color=color, label=method)
+        for method, line in panel.groupby("method", sort=False):
+            ax.loglog(line.n, line.rmse, label=method, **STYLES[method])
         ax.set_title(f"{case}, noise {noise}", fontsize="medium")
         ax.set_xticks(LENGTHS, map(str, LENGTHS))
         ax.minorticks_off()
-    axes[1, 0].set_ylabel("root mean squared error")
+    figure.supylabel("root mean squared error", size="medium")
     axes[-1, 1].set_xlabel("n")
     legend_below(figure, axes[0, 0])
     settings.save(figure, "time_series")
