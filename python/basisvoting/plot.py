@@ -1,7 +1,8 @@
 """Pictures of results. They need Matplotlib.
 
 Each function draws on `ax`, or on a new figure, and returns the axes. Limits follow the bulk of
-the values, and a triangle at the edge stands for each value beyond them.
+the values, and a triangle at the edge stands for each value beyond them. Legends stand above the
+axes, so give a title room, as with `ax.set_title("...", pad=40)`.
 """
 
 from __future__ import annotations
@@ -69,6 +70,9 @@ def candidates(fit: Fit, ax: Any = None) -> Any:
 
 def scales(fit: Fit, ax: Any = None) -> Any:
     """Each band's slope from broad to fine, with the estimate and least squares.
+
+    A dot's area shows the band's weight in the estimate. A hollow dot has none, or a negative one.
+    Where a bloc leaves some of a band's functions out, a grey dot shows the slope of all of them.
 
     Parameters
     ----------

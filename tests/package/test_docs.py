@@ -1,53 +1,76 @@
-"""The manual's code runs, and its links lead somewhere."""
+"""The manual's code runs and prints what the pages show, and its links lead somewhere."""
 
 import csv
 import re
 import runpy
 import sys
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")])
 TUTORIAL = ROOT / "docs" / "tutorial.md"
-PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
+DECIMAL = re.compile(r"-?\d+\.\d+")
+run_page = runpy.run_path(str(ROOT / "docs" / "refresh.py"))["run_page"]
 
 
-def run_page(page):
-    """The blocks of a page share one namespace, which is returned."""
-    text, namespace = page.read_text("utf-8"), {"__name__": "__main__"}
-    try:
-        for block in PYTHON_BLOCK.finditer(text):
-            # Leading blank lines make a traceback show the page's own line numbers.
-            source = "\n" * text.count("\n", 0, block.start(1)) + block[1]
-            exec(compile(source, str(page), "exec"), namespace)
-    finally:
-        if pyplot := sys.modules.get("matplotlib.pyplot"):
-            pyplot.close("all")
-    return namespace
+def check_page(page):
+    """Returns what the page's code defines. Rounding may move a last digit by one."""
+    shown, (fresh, made) = page.read_text("utf-8"), run_page(page)
+    cure = f"Run python docs/refresh.py docs/{page.name}, and read the page again."
+    assert DECIMAL.sub("#", fresh).split() == DECIMAL.sub("#", shown).split(), cure
+    for new, old in zip(DECIMAL.findall(fresh), DECIMAL.findall(shown), strict=True):
+        digits = max(len(number.partition(".")[2]) for number in (new, old))
+        assert abs(Decimal(new) - Decimal(old)).scaleb(digits) <= 1, f"{old} is now {new}. {cure}"
+    return made
 
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if page != TUTORIAL and PYTHON_BLOCK.search(page.read_text("utf-8"))],
+    [page for page in PAGES if page != TUTORIAL and "```python" in page.read_text("utf-8")],
     ids=lambda page: page.name,
 )
 def test_code_blocks(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    run_page(page)
+    check_page(page)
+
+
+@pytest.mark.parametrize("stale", ["0.35 of 3", "0.33 of 4", "0.33"])
+def test_stale_output_is_noticed(stale, tmp_path):
+    page = tmp_path / "page.md"
+    text = '```python\nprint(0.33, "of 3")\n```\n\n```text title="Output"\n{}\n```\n'
+    page.write_text(text.format("0.34 of 3"))
+    check_page(page)
+    page.write_text(text.format(stale))
+    with pytest.raises(AssertionError):
+        check_page(page)
 
 
 def test_the_tutorial_finds_what_its_text_says(tmp_path, monkeypatch):
     pytest.importorskip("libpysal")
     monkeypatch.chdir(tmp_path)
-    made = run_page(TUTORIAL)
-    assert made["fit"].beta == pytest.approx(0.5, abs=0.05)
-    assert made["fit"].voter_count < 10
-    assert made["fit"].verdict == "diffuse"
-    assert np.ptp(made["path"].beta) < 0.1
-    assert max(made["comparison"].table["beta"][1:]) < 0.35
+    made = check_page(TUTORIAL)
+    fit, before, after = made["fit"], made["before"].table["beta"], made["after"].table["beta"]
+    report = " ".join(re.findall(r"^> (.*)", TUTORIAL.read_text("utf-8"), re.MULTILINE))
+    assert f"{fit.d} thin-plate" in report
+    quoted = [fit.beta, *fit.ci, *before[1:], 0.2, fit.sensitivity().breakdown]
+    assert list(map(float, DECIMAL.findall(report)[1:])) == pytest.approx(quoted, abs=0.0051)
+    assert fit.scales[0].slope > 0.5 and abs(fit.scales[0].weight) < 0.05
+    voting, least_squares, splines = before - after
+    assert max(abs(voting), abs(splines)) < least_squares / 2
+
+
+def test_every_figure_is_shown_and_made_by_a_script():
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    bench = "".join(script.read_text("utf-8") for script in (ROOT / "bench").rglob("*.py"))
+    made = re.findall(r'savefig\("(\w+)\.png"', manual)
+    made += re.findall(r'settings\.save\(figure, "(\w+)"', bench)
+    stored = {figure.stem for figure in (ROOT / "docs" / "figures").iterdir()}
+    assert stored == set(re.findall(r"figures/(\w+)\.png\)", manual))
+    assert stored <= set(made)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

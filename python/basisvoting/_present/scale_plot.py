@@ -58,9 +58,9 @@ def scales(fit: _Fit, ax: Any = None) -> Any:
         zorder=3,
         clip_on=False,
     )
-    ax.plot([], [], "o", color=BLUE, label="slope ± 2 se; area shows weight, hollow if ≤ 0")
+    ax.plot([], [], "o", color=BLUE, label="slope ± 2 se, sized by weight")
     if (trimmed := np.abs(ols_slope - slope) > se).any():
-        label = "slope with the functions outside the bloc"
+        label = "slope of all the band's functions"
         dots(ax, ols_slope[trimmed], place[trimmed], "y", window, color=GREY, s=24, label=label)
     ax.set(xscale="log", ylim=window, xlabel="basis function, from broad to fine")
     ax.set_ylabel(effect_of(fit), parse_math=False)
