@@ -6,7 +6,7 @@ from reference import bases
 from scipy import special
 
 import basisvoting as bv
-from basisvoting.baselines import _gaussian_process, _lags, _thin_plate
+from basisvoting.baselines import _gaussian_process, _lags, _spectral, _thin_plate
 
 
 def bessel_correlation(points, covariance):
@@ -61,3 +61,13 @@ def test_lanczos_finds_the_dense_spline(points, monkeypatch):
         fits.append(bv.baselines.spatial(y, x, points, d=60))
     assert fits[0].beta == pytest.approx(fits[1].beta, rel=1e-8)
     assert fits[0].se == pytest.approx(fits[1].se, rel=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore:The spectral model")
+def test_guessed_nuggets_end_where_whole_searches_do(monkeypatch):
+    data = bv.simulate.gaussian_process(n=150).draw(seed=1)
+    guessed = bv.baselines.spectral(data.y, data.x, data.coords)
+    monkeypatch.setattr(_spectral, "minimize_near", lambda *_: None)
+    searched = bv.baselines.spectral(data.y, data.x, data.coords)
+    assert guessed.beta != searched.beta
+    assert guessed.beta == pytest.approx(searched.beta, abs=0.05 * searched.se)

@@ -133,6 +133,7 @@ class ProcessEstimator(Estimator):
             white, log_determinant = self._whiten(covariance, y, regressors)
         except np.linalg.LinAlgError:
             return _IMPOSSIBLE
+        white = np.linalg.qr(white, mode="r")  # The same lengths and angles in a few rows.
         residual = outside(extend(white[:, :0], white[:, :-1]), white[:, -1])
         # The floor keeps a noiseless outcome finite.
         variance = max(inner(residual, residual) / self.n, 1e-26)

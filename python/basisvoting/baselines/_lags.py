@@ -6,7 +6,6 @@ distance lies among the stretches is worked out once, and a covariance only chan
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -79,18 +78,17 @@ class Lags:
         return _evaluate(_polynomials(covariance, stretches), *self._places)
 
 
-def _blocks(points: Floats) -> Iterator[tuple[slice, NDArray[np.intp], Floats]]:
-    """Rows of the distance matrix, located, in blocks that stay in cache."""
-    height = max(_BLOCK_ENTRIES // len(points), 1)
-    for start in range(0, len(points), height):
-        rows = slice(start, start + height)
-        yield rows, *_locate(cdist(points[rows], points))
+def _row_blocks(size: int) -> list[slice]:
+    """Of a square matrix, small enough to stay in cache."""
+    height = max(_BLOCK_ENTRIES // size, 1)
+    return [slice(start, start + height) for start in range(0, size, height)]
 
 
 def correlation_matrix(points: Floats, covariance: Covariance) -> Floats:
     table, matrix = _polynomials(covariance), np.empty((len(points), len(points)))
-    for rows, stretches, along in _blocks(points):
-        matrix[rows] = _evaluate(table, stretches, along)
+    for rows in _row_blocks(len(points)):
+        block = _evaluate(table, *_locate(cdist(points[rows], points[rows.start :])))
+        matrix[rows, rows.start :], matrix[rows.start :, rows] = block, block.T
     return matrix
 
 
@@ -99,7 +97,8 @@ class CorrelatedSums:
 
     def __init__(self, points: Floats, vector: Floats) -> None:
         self._moments = np.empty((len(points), _TERMS, _STRETCHES))
-        for rows, stretches, along in _blocks(points):
+        for rows in _row_blocks(len(points)):
+            stretches, along = _locate(cdist(points[rows], points))
             height = len(stretches)
             bins = (stretches + _STRETCHES * np.arange(height)[:, None]).ravel()
             terms = np.tile(vector, height)

@@ -20,3 +20,12 @@ def minimize_on_grid(
         criterion, bounds=bounds, method="bounded", options={"xatol": tolerance}
     )
     return float(refined.x if refined.fun < values[best] else grid[best])
+
+
+def minimize_near(criterion: Callable[[float], float], guess: float, step: float) -> float | None:
+    """The vertex of the parabola about `guess`, or None unless the dip lies within a step."""
+    below, at, above = (criterion(guess + k * step) for k in (-1, 0, 1))
+    curvature = below - 2 * at + above
+    if not abs(below - above) < 2 * curvature:
+        return None
+    return guess + step * (below - above) / (2 * curvature)

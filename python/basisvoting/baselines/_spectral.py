@@ -6,6 +6,7 @@ smoothnesses. Given x, z is then a multiple of Sigma_xz Sigma_x^-1 x plus a MatÃ
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -25,11 +26,24 @@ from ._gaussian_process import (
 from ._lags import CorrelatedSums, Covariance, correlation_matrix
 from ._linear import Slope, require_freedom
 from ._result import Estimate, fit_once
-from ._search import minimize_on_grid
+from ._search import minimize_near, minimize_on_grid
 
 _LOG_SMOOTHNESS = (np.log(0.1), np.log(8.0))
 _STARTS = [(0.1, 0.5, 0.1), (0.3, 0.5, 0.01), (0.02, 1.5, 0.1), (0.1, 1.5, 0.01), (0.03, 3.0, 1e-4)]
+_NUGGET_STEP = 0.3
 _MOST_ROWS = 10_000
+
+
+def _best_log_nugget(
+    deviance: Callable[[float], float], log_smoothness: float, known: dict[float, float]
+) -> float:
+    """Between smoothnesses whose nuggets are known, a few evaluations replace a whole search."""
+    if known and min(known) < log_smoothness < max(known):
+        guess = float(np.interp(log_smoothness, *np.transpose(sorted(known.items()))))
+        found = minimize_near(deviance, guess, _NUGGET_STEP)
+        if found is not None and LOG_NUGGET[0] <= found <= LOG_NUGGET[1]:
+            return found
+    return minimize_on_grid(deviance, *LOG_NUGGET, 5, 0.05)
 
 
 class Spectral(ProcessEstimator):
@@ -52,6 +66,8 @@ class Spectral(ProcessEstimator):
         def predict(smoothness: float) -> Floats:
             return correlate(exposure._replace(smoothness=(exposure.smoothness + smoothness) / 2))
 
+        log_nuggets: dict[float, float] = {}
+
         @cache
         def profile(log_smoothness: float) -> tuple[float, Covariance, Floats]:
             smoothness = float(np.exp(log_smoothness))
@@ -64,7 +80,8 @@ class Spectral(ProcessEstimator):
             def deviance(log_nugget: float) -> float:
                 return self.deviance(errors(log_nugget), y, x, predicted)
 
-            log_nugget = minimize_on_grid(deviance, *LOG_NUGGET, 5, 0.05)
+            log_nugget = _best_log_nugget(deviance, log_smoothness, log_nuggets)
+            log_nuggets[log_smoothness] = log_nugget
             return deviance(log_nugget), errors(log_nugget), predicted
 
         best = minimize_on_grid(lambda at: profile(at)[0], *_LOG_SMOOTHNESS, 6, 0.02)
