@@ -16,6 +16,7 @@ void for_each_field(Add add) {
   add("pvalue", &Estimate::pvalue, double{});
   add("bandwidth", &Estimate::bandwidth, double{});
   add("unit_bias", &Estimate::unit_bias, double{});
+  add("time_scale", &Estimate::time_scale, double{});
   add("verdict", &Estimate::verdict, std::int8_t{});
   add("family", &Estimate::family, std::int8_t{});
   add("d", &Estimate::d, std::int64_t{});
@@ -76,7 +77,8 @@ Design make_design(const std::optional<Strided>& coords, const BasisOptions& bas
                    const std::optional<Contiguous>& weights, bool intercept,
                    const std::string& adjust, const std::string& orthonormalize,
                    const std::string& family, const std::optional<Contiguous>& offset,
-                   const std::optional<Contiguous>& trials, int threads) {
+                   const std::optional<Contiguous>& trials, const std::optional<Contiguous>& time,
+                   double time_scale, const std::optional<Strided>& absorb, int threads) {
   DesignOptions options{basis,
                         view(covariates),
                         view(weights),
@@ -88,6 +90,9 @@ Design make_design(const std::optional<Strided>& coords, const BasisOptions& bas
       parse<OutcomeFamily>(family, {"gaussian", "poisson", "negative_binomial", "binomial"});
   options.offset = view(offset);
   options.trials = view(trials);
+  options.time = view(time);
+  options.time_scale = time_scale;
+  options.absorb = view(absorb);
   return run_released(threads, [&](const Execution& execution) {
     return Design(view(coords), options, execution);
   });
@@ -122,7 +127,7 @@ void register_design(py::module_& module) {
   py::class_<Design>(module, "Design")
       .def(py::init(&make_design), py::kw_only(), "coords"_a, "basis"_a, "matrix"_a, "covariates"_a,
            "weights"_a, "intercept"_a, "adjust"_a, "orthonormalize"_a, "family"_a, "offset"_a,
-           "trials"_a, "threads"_a)
+           "trials"_a, "time"_a, "time_scale"_a, "absorb"_a, "threads"_a)
       .def("estimate", estimate_one, "y"_a, "x"_a, "options"_a, "threads"_a)
       .def("estimate_many", estimate_many, "y"_a, "x"_a, "options"_a, "threads"_a)
       .def("path", path, "y"_a, "x"_a, "ds"_a, "options"_a, "threads"_a);

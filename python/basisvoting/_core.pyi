@@ -27,6 +27,7 @@ class _Fit(TypedDict):
     pvalue: float
     bandwidth: float
     unit_bias: float
+    time_scale: float
     verdict: int
     family: int
     d: int
@@ -49,6 +50,7 @@ class _Estimates(TypedDict):
     pvalue: _Floats
     bandwidth: _Floats
     unit_bias: _Floats
+    time_scale: _Floats
     verdict: NDArray[np.int8]
     family: NDArray[np.int8]
     d: NDArray[np.int64]
@@ -105,6 +107,9 @@ class Design:
         family: str,
         offset: _Floats | None,
         trials: _Floats | None,
+        time: _Floats | None,
+        time_scale: float,
+        absorb: _Floats | None,
         threads: int,
     ) -> None: ...
     def estimate(self, y: _Floats, x: _Floats, options: VoteOptions, threads: int) -> _Fit: ...

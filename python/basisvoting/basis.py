@@ -208,7 +208,8 @@ def graph(
     d
         The number of functions, the constant included.
     order
-        The areas' ids in the order of the data's rows, for a plain array in that order.
+        The areas' ids in the order of the data's rows, for a plain array in that order. In a panel
+        they repeat.
     threads
         As in `bv.estimate`.
 

@@ -197,6 +197,35 @@ static void test_null_pointers_and_sizes(void) {
     REFUSED(estimate_with(&options), word); \
   } while (0)
 
+/* Four periods at N / 4 places, with a level for each place in both x and y. */
+static void test_a_panel(void) {
+  enum { PLACES = N / 4, ROWS = 4 * PLACES };
+  static double places[2 * ROWS], times[ROWS], levels[ROWS], exposure[ROWS], outcome[ROWS];
+  bv_options options;
+  bv_result fit;
+  for (int i = 0; i < ROWS; ++i) {
+    const int place = i % PLACES;
+    places[i] = fmod(place * 0.7548776662, 1);
+    places[ROWS + i] = fmod(place * 0.5698402910, 1);
+    times[i] = 2000 + i / PLACES;
+    levels[i] = place;
+    exposure[i] = sin(1.0 * i * i) + cos(place);
+    outcome[i] = 2 * exposure[i] + 5 * cos(place) + 0.01 * sin(3.0 * i * i);
+  }
+  bv_default_options(&options);
+  options.time = times;
+  options.absorb = levels;
+  options.absorb_columns = 1;
+  CHECK(bv_estimate(ROWS, outcome, exposure, 2, places, &options, &fit) == BV_OK);
+  CHECK(fabs(fit.beta - 2) < 0.01 && fit.time_scale > 0);
+  REFUSED(bv_estimate(ROWS, outcome, levels, 2, places, &options, &fit), "fixed effects");
+  options.time = exposure; /* No two rows share a time. */
+  CHECK(bv_estimate(ROWS, outcome, exposure, 2, places, &options, &fit) == BV_OK);
+  REFUSES_OPTION(time_scale, 1, "no time");
+  REFUSES_OPTION(absorb_columns, 1, "absorb");
+  REFUSES_OPTION(absorb, x, "absorb");
+}
+
 static void test_bad_options(void) {
   REFUSES_OPTION(version, 0, "bv_default_options");
   REFUSES_OPTION(reserved[3], 1, "reserved");
@@ -276,6 +305,7 @@ int main(void) {
   test_counts();
   test_mode_and_graph();
   test_null_pointers_and_sizes();
+  test_a_panel();
   test_bad_options();
   test_values_that_are_not_finite();
   return failures;

@@ -33,6 +33,7 @@ class Data:
     offset: float
     scale: float
     off: tuple = ()
+    inflation: float = 1.0  # Of a slope's variance, by correlated rows.
 
     @cached_property
     def runs(self):
@@ -328,7 +329,7 @@ def across_scales(data, bloc):
     places = np.r_[1, 1 + np.cumsum(count)]
     x_share = spatial_share(np.maximum(table[0] / count, data.floor), count, places, data.off)
     scatter = np.where(count >= QUORUM, [scatter_of(data, g) for g in table.T], 1 / count.sum())
-    inflation = np.ones(len(count))
+    inflation = np.full(len(count), data.inflation)
     if bloc is not None:
         p, a = bloc.members, data.a
         table = band_sums(a, data.b, p, data.outside if apart else ())

@@ -23,7 +23,15 @@ def test_each_row_is_that_methods_own_estimate():
         "voting": bv.estimate(*COLUMNS, basis="tprs", d=40, **shared),
         "ols": bv.baselines.ols("y", "x", **shared),
     }
-    for name in ("basis_adjustment", "spatial", "spatial_plus", "gsem", "gls", "spectral"):
+    for name in (
+        "conley",
+        "basis_adjustment",
+        "spatial",
+        "spatial_plus",
+        "gsem",
+        "gls",
+        "spectral",
+    ):
         expected[name] = getattr(bv.baselines, name)(*COLUMNS, **shared)
     rows = comparison.to_pandas().set_index("method")
     assert list(rows.index) == list(expected)

@@ -48,6 +48,12 @@ struct DesignOptions {
   VectorView offset = {};
   /// OutcomeFamily::binomial: the number of trials in each row; none means 1.
   VectorView trials = {};
+  /// Each observation's time, beside one or two spatial coordinates or a matrix of functions.
+  VectorView time = {};
+  /// The distance (km if geographic) that one unit of time counts for; 0 chooses it from the data.
+  double time_scale = 0;
+  /// Fixed effects, one per column: rows with equal values share a level.
+  MatrixView absorb = {};
 };
 
 struct VoteOptions {

@@ -77,6 +77,10 @@ struct Estimate {
   Failure failure = Failure::none;
   /// VoteOptions::confounding = c moves each end of the interval by this times c / sqrt(1 - c^2).
   double unit_bias = 0;
+  /// The degrees of freedom of the interval's t distribution.
+  double dof = 0;
+  /// The value of DesignOptions::time_scale that was used; 0 if time played no part.
+  double time_scale = 0;
 };
 
 /// An estimate with the vote behind it. Vectors other than the last three have length d.

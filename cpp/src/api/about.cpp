@@ -72,8 +72,8 @@ const char* explain(Failure failure) {
     case Failure::constant_exposure:
       return "x is constant, so its effect cannot be estimated; give an exposure that varies";
     case Failure::explained_exposure:
-      return "x is fully explained by the covariates, so its effect cannot be told from theirs; "
-             "remove the covariates that determine it";
+      return "x is fully explained by the covariates or the fixed effects, so its effect cannot be "
+             "told from theirs; remove from covariates or absorb those that determine it";
     case Failure::out_of_range:
       return "the scales of y and x put the effect beyond the range of a double; rescale x or y";
     case Failure::not_a_count:

@@ -96,6 +96,9 @@ DesignOptions to_design_options(const bv_options& options, int64_t n, int64_t di
   }
   design.covariates = to_matrix(options, options.covariates, n, options.covariate_columns);
   if (options.weights) design.weights = {options.weights, to_index(n, "n")};
+  if (options.time) design.time = {options.time, to_index(n, "n")};
+  design.time_scale = options.time_scale;
+  design.absorb = to_matrix(options, options.absorb, n, options.absorb_columns);
   design.intercept = options.intercept != 0;
   design.adjust = static_cast<Adjust>(options.adjust);
   design.orthonormalize = static_cast<Orthonormalize>(options.orthonormalize);
@@ -140,6 +143,7 @@ bv_result to_result(const Estimate& estimate, const std::vector<Note>& notes) {
   result.pvalue = estimate.pvalue;
   result.bandwidth = estimate.bandwidth;
   result.unit_bias = estimate.unit_bias;
+  result.time_scale = estimate.time_scale;
   result.d = estimate.d;
   result.voter_count = estimate.voter_count;
   result.verdict = static_cast<int32_t>(estimate.verdict);

@@ -7,6 +7,7 @@
 #include "fit/batch.hpp"
 #include "fit/counts.hpp"
 #include "fit/path.hpp"
+#include "panel/panel.hpp"
 
 namespace basisvoting {
 namespace {
@@ -26,10 +27,12 @@ auto batch_route(const detail::Plan& plan) {
 
 Design::Design(MatrixView coords, const DesignOptions& options, const Execution& execution) {
   const ExecutionScope scope(execution);
-  plan_ = std::make_shared<detail::Plan>(coords, options);
+  panel_ = detail::Panel::make(coords, options);
+  if (!panel_) plan_ = std::make_shared<detail::Plan>(coords, options);
 }
 
 Index Design::n() const {
+  if (panel_) return panel_->n();
   if (!plan_) refuse("the design has been moved from; use the one that it was moved to");
   return plan_->controls().n;
 }
@@ -41,8 +44,9 @@ Fit Design::estimate(VectorView y, VectorView x, const VoteOptions& options,
   check_sample("y", y, n());
   check_sample("x", x, n());
   Fit result;
-  Batch batch = batch_route(*plan_)(*plan_, MatrixView::row_major(y.data, 1, n()),
-                                    MatrixView::row_major(x.data, 1, n()), options, &result);
+  const auto ys = MatrixView::row_major(y.data, 1, n()), xs = MatrixView::row_major(x.data, 1, n());
+  Batch batch = panel_ ? panel_->run_batch(ys, xs, options, &result)
+                       : batch_route(*plan_)(*plan_, ys, xs, options, &result);
   static_cast<Estimate&>(result) = batch.estimates[0];
   if (result.failure != Failure::none) refuse(explain(result.failure));
   result.notes = std::move(batch.notes);
@@ -60,6 +64,7 @@ Batch Design::estimate_many(MatrixView y, MatrixView x, const VoteOptions& optio
   if (x.rows != 1 && x.rows != y.rows) {
     refuse("X has ", x.rows, " replicates and Y has ", y.rows, "; give as many, or a single X");
   }
+  if (panel_) return panel_->run_batch(y, x, options, nullptr);
   return batch_route(*plan_)(*plan_, y, x, options, nullptr);
 }
 
@@ -69,6 +74,7 @@ Path Design::path(VectorView y, VectorView x, const std::vector<Index>& ds,
   check_vote_options(options);
   check_sample("y", y, n());
   check_sample("x", x, n());
+  if (panel_) return panel_->run_path(y, x, ds, options);
   return (plan_->outcome() ? fit::run_count_path : fit::run_path)(*plan_, y, x, ds, options);
 }
 

@@ -5,6 +5,7 @@
 #include <atomic>
 #include <chrono>
 #include <functional>
+#include <mutex>
 #include <string>
 #include <vector>
 
@@ -90,6 +91,13 @@ void interruptible_sort(std::vector<T>& values, Less less) {
     if (++comparisons % (1u << 20) == 0) poll_interrupt();
     return less(a, b);
   });
+}
+
+/// Waits for another thread's long work without going deaf to an interruption.
+inline std::unique_lock<std::timed_mutex> interruptible_lock(std::timed_mutex& mutex) {
+  std::unique_lock lock(mutex, std::defer_lock);
+  while (!lock.try_lock_for(std::chrono::milliseconds(50))) poll_interrupt();
+  return lock;
 }
 
 inline Index ceil_div(Index a, Index b) { return (a + b - 1) / b; }

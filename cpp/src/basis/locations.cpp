@@ -150,7 +150,7 @@ void drop_empty_dimensions(Locations& locations) {
 
 }  // namespace
 
-LocationsPtr make_locations(MatrixView coords, const BasisOptions& options) {
+void check_coords(MatrixView coords) {
   if (!coords.data && coords.rows == 0 && coords.cols == 0) {
     refuse("coords is missing; a named basis needs the locations, or pass a matrix as basis");
   }
@@ -161,6 +161,10 @@ LocationsPtr make_locations(MatrixView coords, const BasisOptions& options) {
   }
   require_memory(double(coords.rows) * double(coords.cols + 4),
                  text("coords of ", coords.rows, " rows"), "use fewer observations");
+}
+
+LocationsPtr make_locations(MatrixView coords, const BasisOptions& options) {
+  check_coords(coords);
   check_finite("coords", coords);
 
   auto locations = std::make_shared<Locations>();

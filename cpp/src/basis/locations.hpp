@@ -27,6 +27,9 @@ struct Locations {
 
 using LocationsPtr = std::shared_ptr<const Locations>;
 
+/// Refuses a view that cannot hold locations, without reading it.
+void check_coords(MatrixView coords);
+
 LocationsPtr make_locations(MatrixView coords, const BasisOptions& options);
 
 /// Refuses a d that `distinct` locations cannot support.

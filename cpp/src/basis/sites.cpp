@@ -8,8 +8,6 @@
 namespace basisvoting::basis {
 namespace {
 
-constexpr double kEarthRadiusKm = 6371.0088;
-
 /// East, north and up on the unit sphere, as seen from the middle of the region.
 Matrix on_sphere(const Matrix& degrees) {
   constexpr double kRadians = kPi / 180;

@@ -5,6 +5,8 @@
 
 namespace basisvoting::basis {
 
+constexpr double kEarthRadiusKm = 6371.0088;
+
 struct Sites {
   explicit Sites(const Locations& locations);
 

@@ -24,13 +24,53 @@ class FrameCovariance : public vote::Covariance {
 
 }  // namespace
 
+VoteOptions in_units(VoteOptions options, vote::Units units) {
+  if (options.bandwidth_rule == BandwidthRule::fixed) {
+    options.bandwidth = std::clamp(options.bandwidth / units.scale, 1e-150, 1e150);
+  }
+  return options;
+}
+
+void conclude(const vote::Inference& inference, double variance_ratio, vote::Units units,
+              const VoteOptions& options, Estimate& estimate) {
+  const bool representable = std::isfinite(units.offset) && std::isnormal(units.scale);
+  if (representable) vote::conclude(inference, variance_ratio, units, options, estimate);
+  if (!representable || !std::isfinite(estimate.ci_high - estimate.ci_low)) {
+    estimate.failure = Failure::out_of_range;
+  }
+}
+
+void describe(const vote::Inference& inference, const ConstRef& x, const ConstRef& y,
+              vote::Units units, Fit& fit) {
+  const auto [offset, scale] = units;
+  fit.candidates.resize(x.rows());
+  for (Index j = 0; j < x.rows(); ++j) {
+    fit.candidates[j] = x(j, 0) == 0 ? kNaN : offset + scale * (y(j, 0) / x(j, 0));
+  }
+  fit.voters = inference.voters;
+  fit.vote_weights = inference.weights;
+  fit.vote_widths = inference.widths;
+  for (double& width : fit.vote_widths) width *= scale;
+  fit.modes = inference.blocs;
+  for (Bloc& bloc : fit.modes) {
+    bloc.location = offset + scale * bloc.location;
+    bloc.se *= scale;
+  }
+  fit.scales = inference.scales;
+  for (Scale& band : fit.scales) {
+    band.slope = offset + scale * band.slope;
+    band.ols_slope = offset + scale * band.ols_slope;
+    band.se *= scale;
+  }
+}
+
 vote::Units Analysis::units() const {
   const double ratio = sample_->y.scale / sample_->x.scale;
   return {ratio * sample_->slope, ratio * (sample_->normalizer[0] / sample_->normalizer[1])};
 }
 
 void Analysis::run(const design::Model& model, std::shared_ptr<const design::Frame> frame,
-                   const design::Sample& sample, const ConstRef& z, VoteOptions options,
+                   const design::Sample& sample, const ConstRef& z, const VoteOptions& options,
                    vote::Extras extras, vote::Estimator& estimator) {
   model_ = &model;
   frame_ = std::move(frame);
@@ -82,10 +122,7 @@ void Analysis::run(const design::Model& model, std::shared_ptr<const design::Fra
       std::sqrt(model.controls().least_variance) * normalizer[1] / sample.y.scale;
   data.y_variance_floor = variance_floor(1) + least_noise * least_noise;
 
-  if (options.bandwidth_rule == BandwidthRule::fixed) {
-    options.bandwidth = std::clamp(options.bandwidth / units().scale, 1e-150, 1e150);
-  }
-  estimator.infer(data, options, extras, inference_);
+  estimator.infer(data, in_units(options, units()), extras, inference_);
 }
 
 bool Analysis::keeps_quiet_functions() const {
@@ -142,24 +179,14 @@ Estimate Analysis::conclude(double variance_ratio, const VoteOptions& options) c
   estimate.family = model_->family();
   estimate.d = frame_->d();
   estimate.orthonormalized = frame_->orthonormalized;
-  const vote::Units scale = units();
-  const bool representable = std::isfinite(scale.offset) && std::isnormal(scale.scale);
-  if (representable) vote::conclude(inference_, variance_ratio, scale, options, estimate);
-  if (!representable || !std::isfinite(estimate.ci_high - estimate.ci_low)) {
-    estimate.failure = Failure::out_of_range;
-  }
+  fit::conclude(inference_, variance_ratio, units(), options, estimate);
   return estimate;
 }
 
 void Analysis::describe(Fit& fit) const {
-  const auto [offset, scale] = units();
   const Index d = frame_->d();
   fit.n = model_->controls().n;
-  fit.candidates.resize(d);
-  for (Index j = 0; j < d; ++j) {
-    const double x = coefficients_(j, 0);
-    fit.candidates[j] = x == 0 ? kNaN : offset + scale * (coefficients_(j, 1) / x);
-  }
+  fit::describe(inference_, coefficients_.col(0), coefficients_.col(1), units(), fit);
 
   // The constant's candidate needs the means that centring removed.
   const basis::Traits& traits = model_->factor().traits();
@@ -169,22 +196,6 @@ void Analysis::describe(Fit& fit) const {
     const double x = centred[0] + length * sample_->x.mean;
     const double y = centred[1] + sample_->slope * centred[0] + length * sample_->y.mean;
     fit.candidates[j] = x == 0 ? kNaN : sample_->y.scale / sample_->x.scale * (y / x);
-  }
-
-  fit.voters = inference_.voters;
-  fit.vote_weights = inference_.weights;
-  fit.vote_widths = inference_.widths;
-  for (double& width : fit.vote_widths) width *= scale;
-  fit.modes = inference_.blocs;
-  for (Bloc& bloc : fit.modes) {
-    bloc.location = offset + scale * bloc.location;
-    bloc.se *= scale;
-  }
-  fit.scales = inference_.scales;
-  for (Scale& band : fit.scales) {
-    band.slope = offset + scale * band.slope;
-    band.ols_slope = offset + scale * band.ols_slope;
-    band.se *= scale;
   }
 }
 

@@ -9,13 +9,24 @@
 
 namespace basisvoting::fit {
 
+/// With a fixed bandwidth in the units of the coefficients.
+VoteOptions in_units(VoteOptions options, vote::Units units);
+
+/// As vote::conclude, but numbers that cannot be represented are marked as a failure.
+void conclude(const vote::Inference& inference, double variance_ratio, vote::Units units,
+              const VoteOptions& options, Estimate& estimate);
+
+/// Adds the detail of a vote on the coefficients `x` and `y`.
+void describe(const vote::Inference& inference, const ConstRef& x, const ConstRef& y,
+              vote::Units units, Fit& fit);
+
 /// Reusing one analysis for many estimates reuses its storage.
 class Analysis {
  public:
   /// `z` holds the coordinates of the sample's two columns; `sample` must outlive the analysis's
   /// use.
   void run(const design::Model& model, std::shared_ptr<const design::Frame> frame,
-           const design::Sample& sample, const ConstRef& z, VoteOptions options,
+           const design::Sample& sample, const ConstRef& z, const VoteOptions& options,
            vote::Extras extras, vote::Estimator& estimator);
 
   const design::Frame& frame() const { return *frame_; }

@@ -2,8 +2,13 @@
 #pragma once
 
 #include "fit/plan.hpp"
+#include "glm/working.hpp"
 
 namespace basisvoting::fit {
+
+/// The first basis fits the means for all, so that they compete on the same working data.
+glm::WorkingData linearize(const detail::Plan& plan, const glm::Outcome& outcome, design::Strided y,
+                           design::Strided x);
 
 /// As run_batch.
 Batch run_count_batch(const detail::Plan& plan, MatrixView y, MatrixView x,

@@ -43,8 +43,14 @@ void check_ds(const std::vector<Index>& ds, Index most) {
   }
 }
 
-/// The first d from which the last three or more estimates agree: each lies in the interval of the
-/// last, and has the last in its own.
+}  // namespace
+
+std::vector<Index> path_steps(std::vector<Index> ds, Index usual, Index most) {
+  if (ds.empty()) ds = even_spread(std::min<Index>(10, usual), usual);
+  check_ds(ds, most);
+  return ds;
+}
+
 Index settling_point(const std::vector<Estimate>& estimates) {
   const auto covers = [](const Estimate& a, const Estimate& b) {
     return a.ci_low <= b.beta && b.beta <= a.ci_high;
@@ -56,16 +62,13 @@ Index settling_point(const std::vector<Estimate>& estimates) {
   return stray - estimates.rbegin() >= 3 ? stray.base()->d : 0;
 }
 
-}  // namespace
-
 Path run_path(const detail::Plan& plan, VectorView y, VectorView x, std::vector<Index> ds,
               const VoteOptions& options) {
   Matrix columns(plan.controls().n, 2);
   const design::Sample sample = design::reduce(plan.controls(), {y.data, 1}, {x.data, 1}, columns);
   if (sample.failure != Failure::none) refuse(explain(sample.failure));
   const design::Model& model = choose_model(plan, y, x, options);
-  if (ds.empty()) ds = even_spread(std::min<Index>(10, plan.most_d(model)), plan.most_d(model));
-  check_ds(ds, model.factor().d());
+  ds = path_steps(std::move(ds), plan.most_d(model), model.factor().d());
 
   const auto total = static_cast<Index>(ds.size());
   Stage stage("voting at each d", total);

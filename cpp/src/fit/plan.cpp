@@ -1,7 +1,6 @@
 #include "fit/plan.hpp"
 
 #include <algorithm>
-#include <chrono>
 
 #include "base/checks.hpp"
 #include "base/parallel.hpp"
@@ -159,8 +158,7 @@ std::unique_ptr<const Model> Plan::build(Family family) const {
 const Model* Plan::model(Family family) const {
   Slot& slot = slots_[static_cast<int>(family)];
   if (!slot.built) {
-    std::unique_lock lock(slot.mutex, std::defer_lock);
-    while (!lock.try_lock_for(std::chrono::milliseconds(50))) poll_interrupt();
+    const auto lock = interruptible_lock(slot.mutex);
     if (!slot.built) slot.model = build(family);
     slot.built = true;
   }

@@ -23,6 +23,7 @@ class Outcome {
   OutcomeFamily family() const { return family_; }
   bool is_binary() const { return family_ == OutcomeFamily::binomial && trials_.maxCoeff() == 1; }
   const Array& offset() const { return offset_; }
+  void set_offset(const Array& offset) { offset_ = offset; }
 
   /// Of the rows with weight, the events or, if they are fewer, the trials without one.
   double rarer_events(const Array& y, const Array& weights) const;

@@ -27,6 +27,7 @@ void Bands::cut(const Coefficients& data, Votes& votes) {
   list.back().takes_outside = true;
   for (Band& band : list) {
     band.taken = band.all;
+    band.inflation = data.inflation;
     band.scatter = band.all.count >= real(kQuorum) ? votes.scatter(band.all)
                                                    : std::max(1 / dimension(), votes.floor());
   }

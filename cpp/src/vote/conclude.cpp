@@ -7,13 +7,16 @@
 
 namespace basisvoting::vote {
 
+double allowance(const VoteOptions& options) {
+  return options.confounding / std::sqrt(1 - options.confounding * options.confounding);
+}
+
 void conclude(const Inference& inference, double variance_ratio, Units units,
               const VoteOptions& options, Estimate& estimate) {
   const double added = std::isfinite(variance_ratio) ? std::max(variance_ratio - 1, 0.0) : 0;
   const double se =
       units.scale * std::sqrt(inference.se * inference.se + added * inference.influence.variance);
-  const double bias = inference.unit_bias * options.confounding /
-                      std::sqrt(1 - options.confounding * options.confounding);
+  const double bias = inference.unit_bias * allowance(options);
   const double low = units.offset + units.scale * (inference.lowest - bias);
   const double high = units.offset + units.scale * (inference.highest + bias);
   const double alpha = 1 - options.level;
@@ -27,6 +30,7 @@ void conclude(const Inference& inference, double variance_ratio, Units units,
   estimate.ci_high = high + reach;
   estimate.unit_bias = units.scale * inference.unit_bias;
   estimate.bandwidth = units.scale * inference.bandwidth;
+  estimate.dof = inference.dof;
   estimate.verdict = inference.verdict;
   estimate.voter_count = inference.voter_count;
 

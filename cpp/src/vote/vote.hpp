@@ -47,6 +47,8 @@ struct Coefficients {
   /// Noise variances below these, which are positive, cannot be told from rounding.
   double x_variance_floor = 0;
   double y_variance_floor = 0;
+  /// The factor by which correlated rows raise the variance of a band's slope.
+  double inflation = 1;
 };
 
 /// The estimate as a linear statistic, from which the caller measures, over the observations, how
@@ -112,6 +114,9 @@ struct Units {
   double offset = 0;
   double scale = 1;
 };
+
+/// The multiple of the unit bias that each end of the interval moves by.
+double allowance(const VoteOptions& options);
 
 /// Sets the numbers and the verdict of `estimate`. `variance_ratio` is the measured variance of the
 /// influence over the one that it assumed.

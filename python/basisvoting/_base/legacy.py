@@ -35,6 +35,9 @@ _CHANGES: list[tuple[int, tuple[str, ...], str, Any]] = [
     (2, ("Sample",), "offset", None),
     (2, ("Sample",), "trials", None),
     (2, ("Comparison",), "notes", ()),
+    (2, _VOTES, "time_scale", None),
+    (2, ("Sample",), "time", None),
+    (2, ("Sample",), "absorb", None),
     (2, ("Design",), "labels", {}),
     (2, ("Scenario",), "_layout", lambda old: vars(old["_layout"])),
 ]

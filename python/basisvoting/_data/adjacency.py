@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .areas import Areas
+from .areas import Areas, rows_of_ids
 from .labels import are_positions, order_of
 from .numbers import Floats, all_finite, as_array, as_floats
 from .tables import row_index
@@ -67,9 +67,12 @@ def rows_in(order: Any, areas: Areas | None) -> NDArray[np.intp]:
         raise ValueError("order needs an adjacency with ids: libpysal weights or a DataFrame.")
     wanted = as_array(order, "order")
     found = order_of(wanted, areas["ids"]) if wanted.ndim == 1 else None
+    if found is None and wanted.ndim == 1:
+        found = rows_of_ids(wanted, areas["ids"])
     if found is None:
         raise ValueError(
-            f"order must list each of the {len(areas['ids'])} ids of adjacency once, such as "
+            f"order must list each of the {len(areas['ids'])} ids of adjacency once, or each "
+            "row's id if areas repeat, such as "
             f"{areas['ids'][0].item()!r}; pass the table's index or its column of ids."
         )
     return found

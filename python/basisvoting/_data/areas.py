@@ -126,14 +126,45 @@ def match_areas(areas: Areas, labels: list[NDArray[Any]], data: Any) -> Match:
     return Match()
 
 
-def _orders_by_column(ids: NDArray[np.str_], data: Any) -> Iterator[NDArray[np.intp]]:
+def rows_of_ids(wanted: NDArray[Any], ids: NDArray[np.str_]) -> NDArray[np.intp] | None:
+    """Where each wanted id is, if all are known and some repeat."""
+    distinct, inverse = np.unique(wanted.astype(str), return_inverse=True)
+    if len(distinct) == len(wanted) or not np.isin(distinct, ids).all():
+        return None
+    ranked = np.argsort(ids)
+    return ranked[np.searchsorted(ids, distinct, sorter=ranked)][inverse]
+
+
+def repeat_areas(areas: Areas, labels: list[NDArray[Any]], data: Any) -> NDArray[np.intp]:
+    """For each row of a panel, its row of the basis, by labels or a column that holds every id."""
+    ids = areas["ids"]
+    found = [
+        rows
+        for given in (*labels, *_columns_of_ids(ids, data))
+        if (rows := rows_of_ids(given, ids)) is not None and len(np.unique(rows)) == len(ids)
+    ]
+    if not found or not all(np.array_equal(rows, found[0]) for rows in found):
+        raise ValueError(
+            f"basis has {len(ids)} areas, the data has more rows, and no single column of it holds "
+            "all their ids. List each row's id with bv.basis.graph(..., order=ids)."
+        )
+    return found[0]
+
+
+def _columns_of_ids(ids: NDArray[np.str_], data: Any) -> Iterator[NDArray[Any]]:
+    """Those that begin with one."""
     names = column_names(data) or []
     for name in names:
         if names.count(name) == 1 and (library(data[name]) or np.iterable(data[name])):
             column = as_array(data[name], "data")
-            plausible = column.shape == ids.shape and column[:1].astype(str)[0] in ids
-            if plausible and (order := order_of(column, ids)) is not None:
-                yield order
+            if column.ndim == 1 and column.size and column[:1].astype(str)[0] in ids:
+                yield column
+
+
+def _orders_by_column(ids: NDArray[np.str_], data: Any) -> Iterator[NDArray[np.intp]]:
+    for column in _columns_of_ids(ids, data):
+        if (order := order_of(column, ids)) is not None:
+            yield order
 
 
 def _might_be_ids(labels: NDArray[Any], ids: NDArray[np.str_]) -> bool:

@@ -49,7 +49,8 @@ def category_codes(column: Column) -> Floats | None:
     if len(levels) > max(len(labels) / 2, 2):
         raise ValueError(
             f"{column.label} has {len(levels)} categories in {len(labels)} rows, which leaves "
-            "little to compare; merge categories, or leave it out if it is an identifier."
+            "little to compare; merge categories, leave it out if it is an identifier, or "
+            "pass it as absorb= if these are fixed effects."
         )
     code_of: dict[str | None, float] = {label: code for code, label in enumerate(levels)}
     return np.array([code_of.get(label, math.nan) for label in labels], dtype=np.float64)

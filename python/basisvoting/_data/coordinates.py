@@ -35,6 +35,8 @@ def read_coordinates(
                 "leave geographic out, or convert with .to_crs(4326)."
             )
         geographic = geographic or (crs is not None and crs.is_geographic)
+    if geographic:
+        found.sort(key=holds_times)
     if geographic and len(found) > 1 and [*map(_direction, found[:2])] == ["north", "east"]:
         found[:2] = found[1], found[0]
         rows.notes += (
@@ -46,7 +48,16 @@ def read_coordinates(
     if rows.grid is not None:
         found = rows.grid.spread_axes(found)
     flat = map(rows.flatten, found)
-    return [rows.add(column, _positions(column, geographic, rows)) for column in flat], geographic
+    return [
+        rows.add(column, read_positions(column, geographic, rows)) for column in flat
+    ], geographic
+
+
+def holds_times(column: Column) -> bool:
+    array = as_array(times.plain_times(column.values), column.label)
+    if array.dtype.kind == "O":
+        return times.is_time(next((item for item in array.flat if not is_missing(item)), None))
+    return array.dtype.kind in "mM"
 
 
 def check_coordinates(coords: Floats, geographic: bool) -> None:
@@ -60,7 +71,8 @@ def check_coordinates(coords: Floats, geographic: bool) -> None:
         return
     if axes != 2:
         raise ValueError(
-            f"geographic=True needs two columns in coords, longitude then latitude; it has {axes}."
+            f"geographic=True needs two columns in coords, longitude then latitude; it has {axes}. "
+            "Times go in time=."
         )
     farthest = max(coords[:, 1].min(), coords[:, 1].max(), key=abs)
     if abs(farthest) > 90:
@@ -83,7 +95,7 @@ def _direction(column: Column) -> str | None:
     return None if bool(north) == bool(east) else "north" if north else "east"
 
 
-def _positions(column: Column, geographic: bool, rows: Rows) -> Floats:
+def read_positions(column: Column, geographic: bool, rows: Rows) -> Floats:
     """An (n, k) array; dates become days since the earliest, and shapes their centroids."""
     array = as_array(times.plain_times(column.values), column.label)
     if array.dtype.kind == "O" and array.ndim == 1:

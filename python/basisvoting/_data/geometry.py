@@ -9,7 +9,7 @@ import numpy as np
 from .._base.extras import require
 from .numbers import Floats
 
-_EARTH_RADIUS_KM = 6371.0
+EARTH_RADIUS_KM = 6371.0
 _SPLINE_NODES = 2000
 
 
@@ -20,7 +20,7 @@ def unit_points(coords: Floats, geographic: bool) -> tuple[Floats, float]:
     """
     if geographic:
         lon, lat = np.radians(coords).T
-        coords = _EARTH_RADIUS_KM * np.column_stack(
+        coords = EARTH_RADIUS_KM * np.column_stack(
             [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
         )
     extent = float(np.ptp(coords, axis=0).max())

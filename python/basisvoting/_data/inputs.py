@@ -11,11 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.options import choice, flag
+from .areas import areas_of
 from .categories import category_codes, indicators, split_mixed
 from .coordinates import check_coordinates, has_geometry, read_coordinates
 from .counts import GAUSSIAN, Outcome, check_outcome_columns
 from .labels import row_labels
 from .numbers import Floats, as_matrix, as_vector
+from .panels import MOST_INDICATORS, Panel, read_effects, read_time, split_dates
 from .rasters import grid_of_fields
 from .rows import Rows
 from .screening import column_labels, screen
@@ -40,9 +42,13 @@ class Layout:
     family: str = "gaussian"
     offset: Floats | None = None
     trials: Floats | None = None
+    time: Floats | None = None
+    time_scale: float | None = None
+    #: A column of level codes for each fixed effect.
+    absorb: Floats | None = None
 
     def arrays(self) -> dict[str, Any]:
-        names = ("coords", "matrix", "covariates", "weights", "offset", "trials")
+        names = ("coords", "matrix", "covariates", "weights", "offset", "trials", "time", "absorb")
         return {name: array for name in names if (array := getattr(self, name)) is not None}
 
     def owned(self) -> Layout:
@@ -81,12 +87,23 @@ def prepare(
     matrix: Any = None,
     intercept: bool = True,
     outcome: Outcome = GAUSSIAN,
+    panel: Panel | None = None,
 ) -> Inputs:
     """Check and convert the data of one fit, copying only what is not float64 already."""
     rows = Rows()
     y, x, names = read_pair(y, x, data, rows)
     layout = read_layout(
-        rows, coords, matrix, covariates, weights, data, geographic, missing, intercept, outcome
+        rows,
+        coords,
+        matrix,
+        covariates,
+        weights,
+        data,
+        geographic,
+        missing,
+        intercept,
+        outcome,
+        panel,
     )
     if layout.dropped.size:
         y, x = np.delete(y, layout.dropped), np.delete(x, layout.dropped)
@@ -136,8 +153,12 @@ def read_layout(
     missing: str,
     intercept: bool,
     outcome: Outcome = GAUSSIAN,
+    panel: Panel | None = None,
 ) -> Layout:
-    """Also leaves out the rows that earlier additions to `rows` lack."""
+    """Also leaves out the rows that earlier additions to `rows` lack.
+
+    Without a `panel`, dates stay among the coordinates and every category becomes an indicator.
+    """
     choice(missing, "missing", ("raise", "drop"))
     layout = Layout(None, None, None, None, flag(geographic, "geographic"))
     layout.family = outcome.checked_family()
@@ -151,10 +172,18 @@ def read_layout(
         if coords is not None:
             table = rows.coordinates if data is None else data
             blocks, layout.geographic = read_coordinates(coords, table, layout.geographic, rows)
+            if panel is not None:
+                blocks, layout.time = split_dates(blocks, rows)
             layout.coords = _side_by_side(blocks, "coords")
     if weights is not None:
         layout.weights = _read_weights(weights, data, rows)
     terms = [] if covariates is None else _read_covariates(covariates, data, rows)
+    if panel is not None:
+        layout.time = read_time(panel.time, layout.time, data, rows)
+        if layout.coords is None and matrix is None and layout.time is not None:
+            layout.coords, layout.time = layout.time[:, None], None  # A plain series.
+        layout.time_scale = panel.checked_scale(layout.time)
+        layout.absorb = read_effects(panel.absorb, data, rows)
     layout.offset = read_or_repeat(outcome.offset, "offset", data, rows, matrix)
     layout.trials = read_or_repeat(outcome.trials, "trials", data, rows, matrix)
     if matrix is not None:
@@ -165,6 +194,8 @@ def read_layout(
     if keep is not None:
         layout = layout.subset(keep)
         terms = [(label, values[keep]) for label, values in terms]
+    if panel is not None:
+        terms = _absorb_large(terms, layout, rows)
     layout.covariates, labels, notes = _expand(terms, intercept)
     screen(rows, layout.dropped, layout.weights, layout.covariates, labels, layout.family)
     check_outcome_columns(layout.offset, layout.trials)
@@ -189,6 +220,8 @@ def _in_rows(value: Any, argument: str, data: Any, rows: Rows) -> Iterator[Colum
 def match_basis(options: Mapping[str, Any], data: Any, rows: Rows) -> Mapping[str, Any]:
     """A method's options, with a basis that carries labels checked against the rows."""
     basis = options.get("basis")
+    if areas_of(basis) is not None and len(options["basis"]) < rows.count:
+        return {**options, "basis": rows.in_order(basis, data)}
     if getattr(basis, "shape", ())[:1] != (rows.count,):
         return options
     rows.expect("basis", rows.count, row_labels(basis))
@@ -239,6 +272,21 @@ def _read_covariates(covariates: Any, data: Any, rows: Rows) -> list[tuple[str, 
             rows.expect(column.label, len(values), row_labels(given.values))
             terms.append((column.label, rows.add(column, values)))
     return terms
+
+
+def _absorb_large(
+    terms: list[tuple[str, Floats]], layout: Layout, rows: Rows
+) -> list[tuple[str, Floats]]:
+    """Moves the categorical covariates with many levels to the fixed effects; returns the rest."""
+    rest, effects = [], [] if layout.absorb is None else [layout.absorb]
+    for label, values in terms:
+        if values.ndim == 1 and (levels := len(np.unique(values))) > MOST_INDICATORS:
+            effects.append(values)
+            rows.notes += (f"{label} was read as {levels} categories, and absorbed.",)
+        else:
+            rest.append((label, values))
+    layout.absorb = np.column_stack(effects) if effects else None
+    return rest
 
 
 def _expand(

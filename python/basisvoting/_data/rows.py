@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.warnings import DesignWarning, warn
-from .areas import CURE, Areas, areas_of, match_areas
+from .areas import CURE, Areas, areas_of, match_areas, repeat_areas
 from .labels import Labels, agreement, levels, row_labels, same_index
 from .numbers import Floats, all_finite
 from .rasters import Grid
@@ -73,6 +73,8 @@ class Rows:
             raise ValueError(
                 f"{label} has {count} rows but {self._first} has {self.count}{cells}; "
                 "pass the same length, one row per observation."
+                + " For areas that repeat, pass basis[area_of_each_row]."
+                * (label == "basis")
             )
         if isinstance(index, dict):
             self._compare(self._labelled, self.labels, label, index)
@@ -108,6 +110,9 @@ class Rows:
     def in_order(self, basis: Any, data: Any) -> Any:
         """A graph basis with its areas in the order of the rows; any other as it is."""
         areas = areas_of(basis)
+        if areas is not None and self.count > len(basis):
+            self.notes += ("Each row took its area's row of basis, by its id.",)
+            return np.asarray(basis)[repeat_areas(areas, self._row_labels(data), data)]
         if areas is None or self.count not in (-1, len(basis)):
             return basis
         if self.count < 0 and data is None:
@@ -155,10 +160,12 @@ class Rows:
             )
         return keep
 
-    def _match(self, areas: Areas, data: Any) -> NDArray[np.intp] | None:
+    def _row_labels(self, data: Any) -> list[NDArray[Any]]:
         index = row_index(data) if self.index is None else self.index
-        labels = [*self.labels.values(), *({} if index is None else levels(index)).values()]
-        order, doubt = match_areas(areas, labels, data)
+        return [*self.labels.values(), *({} if index is None else levels(index)).values()]
+
+    def _match(self, areas: Areas, data: Any) -> NDArray[np.intp] | None:
+        order, doubt = match_areas(areas, self._row_labels(data), data)
         if doubt:
             self.doubt(f"{doubt}, so rows were matched by position. {CURE}")
         else:

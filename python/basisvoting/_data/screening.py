@@ -28,7 +28,7 @@ def screen(
     weighted: Any = slice(None) if weights is None or weights.all() else weights > 0
     for column, array in rows.columns:
         values = (np.delete(array, dropped, axis=0) if dropped.size else array)[weighted]
-        if values.size == 0 or (values.ndim == 1 and column.argument == "covariates"):
+        if values.size == 0 or (values.ndim == 1 and column.argument in ("covariates", "absorb")):
             continue  # The latter are the codes of categories.
         parts = [(column.label, values)]
         if values.ndim == 2 and column.argument != "basis":
@@ -58,7 +58,7 @@ def doubt_about(
         )
     if values.ndim != 1 or (family != "gaussian" and argument in ("y", "trials")):
         return None  # Among counts, a few large ones are ordinary.
-    if argument == "coords" and is_calendar_code(values, low, high):
+    if argument in ("coords", "time") and is_calendar_code(values, low, high):
         return (
             f"{label} holds numbers such as {low:.0f}, which look like dates but are unevenly "
             "spaced as numbers. If they are dates, convert them with pandas.to_datetime."

@@ -16,6 +16,7 @@ from .._base.warnings import BasisVotingWarning, warn
 from .._data.confounder import prepare_with_confounder
 from .._data.counts import Outcome, check_counts
 from .._data.inputs import match_basis
+from .._data.panels import Panel
 from .._data.rows import Rows
 from .._present import table_plots
 from .._present.ratios import with_ratios
@@ -160,6 +161,8 @@ def compare(
     family: Family = "gaussian",
     offset: Any = None,
     trials: Any = None,
+    time: Any = None,
+    absorb: Any = None,
     geographic: bool = False,
     level: float = 0.95,
     missing: Missing = "raise",
@@ -209,6 +212,7 @@ def compare(
         geographic=geographic,
         missing=missing,
         outcome=Outcome(family, offset, trials),
+        panel=Panel(time, None, absorb),
         rows=rows,
     )
     if inputs.coords is None:

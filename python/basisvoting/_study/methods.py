@@ -23,6 +23,7 @@ from ..simulate._scenario import sample_of
 # The module and class of each baseline, imported on first use because they need SciPy.
 _BASELINES = {
     "ols": ("_ols", "Ols"),
+    "conley": ("_conley", "Conley"),
     "oracle": ("_oracle", "Oracle"),
     "basis_adjustment": ("_adjustment", "BasisAdjustment"),
     "spatial": ("_spatial", "Spatial"),
@@ -33,7 +34,7 @@ _BASELINES = {
     "decor": ("_decor", "Decor"),
 }
 NAMES = ("voting", *_BASELINES)
-_DESIGN_OPTIONS = ("basis", "d", "intercept", "adjust", "orthonormalize")
+_DESIGN_OPTIONS = ("basis", "d", "intercept", "adjust", "orthonormalize", "time_scale")
 _VOTE_DEFAULTS = {
     "candidates": "drop_one",
     "kernel": "gaussian",
@@ -177,6 +178,8 @@ class _Voting(Runner):
             family=cast(Family, layout.family),
             offset=layout.offset,
             trials=layout.trials,
+            time=layout.time,
+            absorb=layout.absorb,
             geographic=layout.geographic,
             threads=threads,
             **options,

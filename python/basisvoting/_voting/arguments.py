@@ -30,4 +30,7 @@ def as_arguments(layout: Layout, design: dict[str, Any], vote: dict[str, Any]) -
         "family": layout.family,
         "offset": layout.offset is not None,
         "trials": layout.trials is not None,
+        "time": layout.time is not None,
+        "time_scale": layout.time_scale,
+        "absorb": 0 if layout.absorb is None else layout.absorb.shape[1],
     }

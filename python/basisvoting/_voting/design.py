@@ -17,6 +17,7 @@ from .._data.counts import Outcome
 from .._data.families import split_basis
 from .._data.inputs import Layout, read_layout, read_pair
 from .._data.numbers import Floats, all_finite
+from .._data.panels import Panel
 from .._data.replicates import read_replicates, screen_replicates
 from .._data.rows import Rows
 from .._data.screening import screen
@@ -57,6 +58,9 @@ class Design:
         family: Family = "gaussian",
         offset: Any = None,
         trials: Any = None,
+        time: Any = None,
+        time_scale: float | None = None,
+        absorb: Any = None,
         intercept: bool = True,
         adjust: Adjust = "joint",
         basis: Any = "auto",
@@ -71,9 +75,9 @@ class Design:
         self._threads = options.optional_count(threads, "threads")
         self._missing = missing
         rows = Rows(screens=self._screens)
-        outcome = Outcome(family, offset, trials)
+        parts = Outcome(family, offset, trials), Panel(time, time_scale, absorb)
         layout = read_layout(
-            rows, coords, matrix, covariates, weights, data, geographic, missing, intercept, outcome
+            rows, coords, matrix, covariates, weights, data, geographic, missing, intercept, *parts
         )
         self._known = rows.describe()
         self._factored = Factored(layout.owned(), self._settings, self._threads)

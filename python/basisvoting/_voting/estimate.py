@@ -12,6 +12,7 @@ from .._base.progress import shows_progress
 from .._data.counts import Outcome
 from .._data.families import split_basis
 from .._data.inputs import prepare
+from .._data.panels import Panel
 from .factored import Factored, design_settings
 from .results import Fit, Path
 
@@ -29,6 +30,9 @@ def estimate(
     family: Family = "gaussian",
     offset: Any = None,
     trials: Any = None,
+    time: Any = None,
+    time_scale: float | None = None,
+    absorb: Any = None,
     intercept: bool = True,
     adjust: Adjust = "joint",
     basis: Any = "auto",
@@ -70,6 +74,15 @@ def estimate(
         With such a family, a known term on the scale of the link, such as the log of a population.
     trials
         With "binomial", the number of trials in each row, or in all. None means 1.
+    time
+        Dates or numbers, beside one or two spatial `coords` or an array as `basis`. A column of
+        dates among `coords` means the same. Rows at one location may share their noise, with or
+        without it.
+    time_scale
+        The distance, in km if geographic, that one unit of time (a day, for dates) counts for. None
+        chooses it from the data; `Fit.time_scale` has the value used.
+    absorb
+        One or more columns of labels, whose fixed effects are removed without forming indicators.
     intercept
         Whether to fit a constant.
     adjust
@@ -160,6 +173,7 @@ def estimate(
         matrix=matrix,
         intercept=intercept,
         outcome=Outcome(family, offset, trials),
+        panel=Panel(time, time_scale, absorb),
     )
     design = Factored(inputs, settings, workers)
     return design.estimate(inputs.y, inputs.x, inputs.names, vote, missing, workers)
@@ -179,6 +193,9 @@ def path(
     family: Family = "gaussian",
     offset: Any = None,
     trials: Any = None,
+    time: Any = None,
+    time_scale: float | None = None,
+    absorb: Any = None,
     intercept: bool = True,
     adjust: Adjust = "joint",
     basis: Any = "auto",
@@ -239,6 +256,7 @@ def path(
         matrix=matrix,
         intercept=intercept,
         outcome=Outcome(family, offset, trials),
+        panel=Panel(time, time_scale, absorb),
     )
     design = Factored(inputs, settings, workers)
     return design.path(inputs.y, inputs.x, sizes, inputs.names, vote, missing, workers)

@@ -35,8 +35,12 @@ def design_settings(
 class Factored:
     def __init__(self, layout: Layout, settings: Settings, threads: int) -> None:
         family = settings["basis"]
-        if layout.coords is not None:
-            family = fit_to_axes(family, layout.coords.shape[1])
+        coords, time = layout.coords, layout.time
+        if coords is not None:
+            # Bounds that cover the time axis make it a coordinate like the others.
+            if time is not None and len(family.get("lower", ())) == coords.shape[1] + 1:
+                coords, time = np.column_stack([coords, time]), None
+            family = fit_to_axes(family, coords.shape[1])
         elif layout.matrix is None:
             raise ValueError(
                 "coords is needed: pass the locations or their column names, a GeoDataFrame as "
@@ -47,7 +51,7 @@ class Factored:
         self._chosen = ("basis",) if family["family"] == "automatic" else ()
         self._chooses_d = family["d"] == 0 and layout.matrix is None
         self._core = _core.Design(
-            coords=layout.coords,
+            coords=coords,
             basis=_core.BasisOptions(
                 geographic=layout.geographic and layout.matrix is None, **family
             ),
@@ -60,6 +64,9 @@ class Factored:
             family=layout.family,
             offset=layout.offset,
             trials=layout.trials,
+            time=time,
+            time_scale=layout.time_scale or 0.0,
+            absorb=layout.absorb,
             threads=threads,
         )
 
@@ -77,6 +84,7 @@ class Factored:
             modes=tuple([Bloc(*bloc) for bloc in raw["modes"]]),
             scales=tuple([Scale(*band) for band in raw["scales"]]),
             unit_bias=raw["unit_bias"],
+            time_scale=raw["time_scale"] or None,
             basis=_core.FAMILIES[raw["family"]],
             d=raw["d"],
             orthonormalized=raw["orthonormalized"],
@@ -143,6 +151,8 @@ class Factored:
         chosen: tuple[str, ...] = self._chosen
         if chose_d:
             chosen += ("d",)
+        if self.layout.time is not None and self.layout.time_scale is None:
+            chosen += ("time_scale",)
         if vote["bandwidth_rule"] == "automatic":
             chosen += ("bandwidth",)
         return {
@@ -174,6 +184,7 @@ def _arrays(raw: _core._Estimates) -> dict[str, Any]:
         "orthonormalized": raw["orthonormalized"],
         "bandwidth": raw["bandwidth"],
         "unit_bias": raw["unit_bias"],
+        "time_scale": raw["time_scale"] if raw["time_scale"].any() else None,
         "voter_count": raw["voter_count"],
     }
 

@@ -202,8 +202,10 @@ class Fit(_Result):
         they were made orthonormal.
     kernel, bandwidth
         The kernel and its h. Where each vote has its own h, their median.
+    time_scale
+        The distance that one unit of time counted for; None if time played no part.
     chosen
-        Which of "basis", "d" and "bandwidth" were chosen automatically.
+        Which of "basis", "d", "time_scale" and "bandwidth" were chosen automatically.
     candidates
         Each function's proposal; NaN where x has no coefficient on it.
     voters, voter_count
@@ -242,6 +244,7 @@ class Fit(_Result):
     modes: tuple[Bloc, ...]
     scales: tuple[Scale, ...] = ()
     unit_bias: float | None = None
+    time_scale: float | None = None
     basis: str
     d: int
     orthonormalized: bool
@@ -354,6 +357,7 @@ class _Several(_Result):
     bandwidth: Floats
     voter_count: NDArray[np.int64]
     unit_bias: Floats | None = None
+    time_scale: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.beta)
@@ -367,6 +371,8 @@ class Batch(_Several):
     ----------
     beta, se, pvalue, verdict, unit_bias, basis, d, orthonormalized, bandwidth, voter_count
         As in `Fit`, in arrays with an entry for each replicate.
+    time_scale
+        Likewise, or None if time played no part.
     ci
         Two such arrays: the lower ends and the upper ends.
     failed
@@ -414,6 +420,8 @@ class Path(_Several):
     ----------
     beta, se, pvalue, verdict, unit_bias, basis, d, orthonormalized, bandwidth, voter_count
         As in `Fit`, in arrays with an entry for each d, in rising order.
+    time_scale
+        Likewise, or None if time played no part.
     ci
         Two such arrays: the lower ends and the upper ends.
     settled_at

@@ -12,8 +12,18 @@ from .._data.counts import check_counts
 from .._data.geometry import unit_points
 from .._data.inputs import Layout
 from .._data.numbers import Floats
+from ._effects import Effects
 from ._glm import Counts, Glm
-from ._linear import Slope, extend, outside, require_freedom, require_variation
+from ._linear import (
+    TOLERANCE,
+    Slope,
+    extend,
+    inner,
+    outside,
+    regress,
+    require_freedom,
+    require_variation,
+)
 
 
 class Estimator(ABC):
@@ -22,6 +32,8 @@ class Estimator(ABC):
     title: ClassVar[str]
     # Whether `fit` takes a matrix with one replicate per row.
     batched: ClassVar[bool] = False
+    # Whether `solve` goes through `least_squares`, which needs no indicators for fixed effects.
+    sweeps_effects: ClassVar[bool] = False
 
     @classmethod
     def takes(cls, family: str) -> bool:
@@ -48,7 +60,25 @@ class Estimator(ABC):
         self.fixed = extend(np.empty((self.n, 0)), self.root_weights[:, None][:, : int(intercept)])
         if layout.covariates is not None:
             self.fixed = extend(self.fixed, self.standardize(layout.covariates.T)[0].T)
+        self._effects: Effects | None = None
+        if layout.absorb is not None:
+            effects = Effects(layout.absorb[self.rows], self.root_weights)
+            if self.sweeps_effects and layout.family == "gaussian":
+                left = effects.sweep(self.fixed.T)
+                self.fixed = extend(self.fixed[:, :0], left[inner(left, left) > TOLERANCE**2].T)
+                self._effects = effects
+            else:
+                self.fixed = extend(self.fixed, effects.indicators(self.title))
         require_freedom(self.n - self.fixed.shape[1] - 1)
+
+    def least_squares(self, y: Floats, x: Floats) -> tuple[Slope, Floats, Floats]:
+        """The slope, and `y` and `x` free of the covariates and fixed effects."""
+        df, whole = self.n - self.fixed.shape[1] - 1, x
+        if self._effects is not None:
+            y, x, df = self._effects.sweep(y), self._effects.sweep(x), df - self._effects.rank()
+        y, x = outside(self.fixed, y), outside(self.fixed, x)
+        require_variation(x, whole, "the fixed effects", "remove from absorb those that fix it")
+        return regress(y, x, df), y, x
 
     def coords(self) -> Floats:
         if self.layout.coords is None:

@@ -8,19 +8,19 @@ from .._base.options import Family, Missing
 from .._data.counts import Outcome
 from .._data.inputs import prepare
 from .._data.numbers import Floats
+from .._data.panels import Panel
 from ._estimator import Estimator
 from ._glm import Counts
-from ._linear import Slope, outside, regress
+from ._linear import Slope
 from ._result import Estimate, fit_once
 
 
 class Ols(Estimator):
     title = "OLS"
-    batched = True
+    batched = sweeps_effects = True
 
     def solve(self, y: Floats, x: Floats, u: Floats | None) -> Slope:
-        df = self.n - self.fixed.shape[1] - 1
-        return regress(outside(self.fixed, y), outside(self.fixed, x), df)
+        return self.least_squares(y, x)[0]
 
     def solve_counts(self, counts: Counts, x: Floats, u: Floats | None) -> Slope:
         return self.glm(counts, x, self.fixed).slope()
@@ -36,6 +36,7 @@ def ols(
     family: Family = "gaussian",
     offset: Any = None,
     trials: Any = None,
+    absorb: Any = None,
     intercept: bool = True,
     level: float = 0.95,
     missing: Missing = "raise",
@@ -61,6 +62,7 @@ def ols(
         weights=weights,
         missing=missing,
         outcome=Outcome(family, offset, trials),
+        panel=Panel(absorb=absorb),
         intercept=intercept,
     )
     return fit_once(Ols, inputs, level, intercept=intercept)

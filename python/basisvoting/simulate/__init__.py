@@ -6,6 +6,7 @@ from ._counts import _Counts, counts
 from ._custom import _Custom, custom
 from ._expansion import Expansion
 from ._gaussian_process import _BivariateMatern, gaussian_process
+from ._panel import _Panel, panel, sites
 from ._placebo import _Placebo, placebo
 from ._planted import _Planted, planted
 from ._scenario import Sample, Scenario
@@ -20,10 +21,12 @@ __all__ = [
     "counts",
     "custom",
     "gaussian_process",
+    "panel",
     "placebo",
     "planted",
     "series",
     "shared_field",
+    "sites",
     "sparse",
 ]
 
@@ -35,6 +38,7 @@ _publish(
     _BivariateMatern,
     _Counts,
     _Custom,
+    _Panel,
     _Placebo,
     _Planted,
     _SharedField,

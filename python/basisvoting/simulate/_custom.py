@@ -11,6 +11,7 @@ from .._base.options import Family
 from .._data.counts import Outcome
 from .._data.inputs import Layout, read_layout
 from .._data.numbers import Floats, as_vector
+from .._data.panels import Panel
 from .._data.rows import Rows
 from ._scenario import Draws, Scenario
 
@@ -59,6 +60,8 @@ def custom(
     family: Family = "gaussian",
     offset: Any = None,
     trials: Any = None,
+    time: Any = None,
+    absorb: Any = None,
     geographic: bool = False,
 ) -> Scenario:
     """Replicates from a function of yours. The other arguments are handed to every method.
@@ -72,6 +75,8 @@ def custom(
         The true effect.
     family, offset, trials
         How `generate` draws y, as in `bv.estimate`.
+    time, absorb
+        A panel's times and fixed effects, as in `bv.estimate`.
 
     Returns
     -------
@@ -89,9 +94,9 @@ def custom(
     """
     if not callable(generate):
         raise TypeError("generate must be a function of a NumPy Generator that returns (y, x).")
-    outcome = Outcome(family, offset, trials)
+    parts = Outcome(family, offset, trials), Panel(time, None, absorb)
     layout = read_layout(
-        Rows(), coords, None, covariates, weights, None, geographic, "raise", True, outcome
+        Rows(), coords, None, covariates, weights, None, geographic, "raise", True, *parts
     )
     if layout.coords is None:
         raise ValueError("coords is needed; pass the locations.")

@@ -45,7 +45,7 @@ class Sample(Versioned):
 
     Attributes
     ----------
-    y, x, coords, covariates, weights, geographic, family, offset, trials
+    y, x, coords, covariates, weights, geographic, family, offset, trials, time, absorb
         The arguments of `bv.estimate` with these names.
     u, beta
         The confounder and the true effect, or None where they are unknown.
@@ -68,6 +68,8 @@ class Sample(Versioned):
     family: str = "gaussian"
     offset: Floats | None = None
     trials: Floats | None = None
+    time: Floats | None = None
+    absorb: Floats | None = None
 
     def __repr__(self) -> str:
         return f"Sample(n={len(self.y)}, beta={self.beta})"
@@ -103,6 +105,8 @@ def sample_of(layout: Layout, y: Floats, x: Floats, u: Floats | None, beta: floa
         family=layout.family,
         offset=read_only(layout.offset),
         trials=read_only(layout.trials),
+        time=read_only(layout.time),
+        absorb=read_only(layout.absorb),
     )
 
 
