@@ -14,6 +14,7 @@ from ._base.public import publish as _publish
 from ._base.warnings import BasisVotingWarning, DesignWarning, ReplicateWarning, VerdictWarning
 from ._voting.design import Design
 from ._voting.estimate import estimate, path
+from ._voting.formula import from_formula
 from ._voting.mode import mode
 from ._voting.results import Batch, Bloc, Fit, Path, Scale
 from ._voting.sensitivity import Sensitivity
@@ -42,6 +43,7 @@ __all__ = [
     "basis",
     "compare",
     "estimate",
+    "from_formula",
     "load_study",
     "mode",
     "path",

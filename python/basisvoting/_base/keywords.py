@@ -13,11 +13,21 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 
+def refuse_formula(value: object) -> None:
+    if isinstance(value, str) and "~" in value:
+        raise TypeError(
+            f"y takes a column, not {value!r}; call bv.from_formula(formula, data, coords)."
+        )
+
+
 def lists_keywords(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     valid = [name for name in inspect.signature(function).parameters if name != "self"]
 
     @functools.wraps(function)
     def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        if len(args) == 1 and "x" not in kwargs:
+            refuse_formula(args[0])
+        refuse_formula(kwargs.get("formula"))
         for name in kwargs:
             if name not in valid:
                 caller = function.__qualname__.removesuffix(".__init__")

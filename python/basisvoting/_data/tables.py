@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._base.keywords import refuse_formula
 from .._base.options import alternatives
 
 _LIBRARIES = ("pandas", "polars", "pyarrow", "xarray", "shapely", "cftime")
@@ -112,6 +113,8 @@ def _index_names(data: Any) -> list[Any]:
 
 
 def _look_up(name: Any, argument: str, data: Any) -> Any:
+    if argument == "y" and name not in (column_names(data) or ()):
+        refuse_formula(name)
     if data is None:
         raise TypeError(f"{argument}={name!r} is a column name; pass its table as data=.")
     names = column_names(data)
