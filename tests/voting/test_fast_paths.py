@@ -46,6 +46,23 @@ def test_moment_tables_on_scattered_points(seed, family, axes, n, d, weighted):
     assert_matches(fit, basis, y, x, weights)
 
 
+# Slabs take over from 20,000 points and 24 waves along the second axis, which d = 480 has.
+@pytest.mark.parametrize(
+    ("family", "n", "weighted"),
+    [("fourier", 19_999, False), ("fourier", 20_000, False), ("cosine", 20_000, True)],
+)
+def test_slabs_of_many_points(family, n, weighted):
+    rng = np.random.default_rng(n)
+    points, weights = rng.random((n, 2)), rng.uniform(0.5, 2, n) if weighted else None
+    basis = getattr(bv.basis, family)(points, 480)
+    y, x = planted(basis, rng)
+    y += 0.002 * x * rng.normal(size=n)
+    fit = bv.estimate(y, x, points, basis=family, d=480, weights=weights)
+    stored = bv.estimate(y, x, basis=basis, weights=weights)
+    np.testing.assert_allclose(fit.candidates, stored.candidates, rtol=1e-11)
+    assert fit.se == pytest.approx(stored.se, rel=1e-6)
+
+
 @settings(max_examples=25)
 @given(
     seeds,

@@ -14,6 +14,8 @@ namespace {
 using linalg::kernels;
 using linalg::product_kernels;
 
+constexpr Index kFewestSlabPoints = 20000, kFewestSlabWaves = 24;
+
 /// Where each harmonic sits in the tables, and each product of harmonics in a table of sums.
 struct Layout {
   /// Covers `multiple` times the frequency of the waves `highest`.
@@ -104,7 +106,8 @@ class Tables {
 };
 
 /// For each column of `values` (none: ones), the sum over points of it times every harmonic.
-Matrix moments(const Layout& layout, const ConstRef& values) {
+Matrix moments(const Layout& layout, const std::optional<Slabs>& slabs, const ConstRef& values) {
+  if (slabs) return slabs->moments({layout.width[0], layout.rest}, values);
   const Index width = layout.width[0], count = std::max<Index>(values.cols(), 1);
   const auto add_rows = [&](Index begin, Index end, Matrix& total) {
     Tables tables(layout);
@@ -142,7 +145,12 @@ TensorColumns::TensorColumns(BoxPtr box, bool sines, Index d)
     : Columns(box->locations->n(), d),
       box_(std::move(box)),
       sines_(sines),
-      terms_(leading_terms(box_->axes, sines, d)) {}
+      terms_(leading_terms(box_->axes, sines, d)) {
+  if (box_->axes.size() != 2 || box_->is_full_grid || n() < kFewestSlabPoints) return;
+  if (const Index highest = highest_waves(d)[1]; highest >= kFewestSlabWaves) {
+    slabs_.emplace(*box_, sines, 2 * wave(box_->axes[1], sines, highest).frequency);
+  }
+}
 
 Term TensorColumns::highest_waves(Index d) const {
   Term highest = {0, 0, 0};
@@ -171,7 +179,7 @@ void TensorColumns::evaluate(Index first_row, Ref out) const {
 void TensorColumns::analyse(const ConstRef& values, Ref out) const {
   const Layout layout(*box_, sines_, highest_waves(out.rows()), 1);
   const auto entries = layout.entries(terms_, out.rows());
-  const Matrix sums = moments(layout, values);
+  const Matrix sums = moments(layout, slabs_, values);
   for (Index k = 0; k < out.cols(); ++k) {
     for (Index j = 0; j < out.rows(); ++j) out(j, k) = entries[j].scale * sums(entries[j].place, k);
   }
@@ -187,6 +195,7 @@ void TensorColumns::synthesise(const ConstRef& coefficients, Ref out) const {
     }
   }
   const Index width = layout.width[0];
+  if (slabs_) return slabs_->synthesise({width, layout.rest}, spectra, out);
   parallel_pieces(n(), 3072, [&](Index begin, Index count) {
     Tables tables(layout);
     Matrix partial(width, layout.block);
@@ -204,7 +213,7 @@ void TensorColumns::synthesise(const ConstRef& coefficients, Ref out) const {
 Matrix TensorColumns::gram(const Vector& weights) const {
   const Term highest = highest_waves(d());
   const Layout layout(*box_, sines_, highest, 2);
-  const Matrix sums = moments(layout, weights);
+  const Matrix sums = moments(layout, slabs_, weights);
   Matrix result = Matrix::Zero(d(), d());
   parallel_pieces(d(), 32, [&](Index first, Index count) {
     // For one column, the expansion of its wave times every wave of the same axis.

@@ -1,7 +1,10 @@
 // Tensor Fourier and cosine bases at any points, in O(n d) time and without the n by d matrix.
 #pragma once
 
+#include <optional>
+
 #include "basis/columns.hpp"
+#include "basis/slabs.hpp"
 #include "basis/waves.hpp"
 
 namespace basisvoting::basis {
@@ -22,6 +25,10 @@ class TensorColumns : public Columns {
   BoxPtr box_;
   bool sines_;
   std::vector<Term> terms_;
+
+ private:
+  /// Where they pay: for many points of a plane, and many harmonics.
+  std::optional<Slabs> slabs_;
 };
 
 }  // namespace basisvoting::basis

@@ -1,0 +1,168 @@
+#include "basis/slabs.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "base/parallel.hpp"
+#include "linalg/kernels.hpp"
+#include "linalg/product_kernels.hpp"
+#include "linalg/products.hpp"
+
+namespace basisvoting::basis {
+namespace {
+
+using linalg::Op;
+
+/// This many Chebyshev polynomials give a wave to 1e-16 over so many radians on either side.
+constexpr Index kSlabTerms = 16;
+constexpr double kSlabRadians = 1.25;
+constexpr Index kSlabBlock = 48;
+
+double node_angle(Index node) { return kPi * (double(node) + 0.5) / kSlabTerms; }
+double turns_per_box(bool sines) { return sines ? 1 : 0.5; }
+
+}  // namespace
+
+/// Some points of one slab.
+struct Slabs::Block {
+  using Values = Eigen::Array<double, kSlabBlock, 1>;
+
+  /// Fills `polynomials` with Chebyshev's, each times `factor`.
+  void tabulate(const Values& factor) {
+    polynomials.col(0) = factor;
+    polynomials.col(1) = factor * across;
+    const Values twice = 2 * across;
+    for (Index q = 2; q < kSlabTerms; ++q) {
+      polynomials.col(q) = twice * polynomials.col(q - 1) - polynomials.col(q - 2);
+    }
+  }
+
+  const Index* rows = nullptr;
+  Index size = 0;
+  /// The first axis's harmonics, a column for each point.
+  Matrix harmonics;
+  /// From -1 to 1 across the slab.
+  Values across = Values::Zero();
+  Eigen::Array<double, kSlabBlock, kSlabTerms> polynomials;
+};
+
+Slabs::Slabs(const Box& box, bool sines, Index frequency)
+    : box_(box),
+      sines_(sines),
+      rows_(box.locations->n()),
+      starts_(2 + Index(kPi * turns_per_box(sines) * double(frequency) / kSlabRadians)),
+      to_coefficients_(kSlabTerms, kSlabTerms) {
+  const Index n = box.locations->n();
+  const auto slab_of = [&](Index row) {
+    if (row % 65536 == 0) poll_interrupt();
+    return std::min(static_cast<Index>(place(row)), count() - 1);
+  };
+  for (Index row = 0; row < n; ++row) ++starts_[slab_of(row) + 1];
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  std::vector<Index> next = starts_;
+  for (Index row = 0; row < n; ++row) rows_[next[slab_of(row)]++] = row;
+
+  for (Index q = 0; q < kSlabTerms; ++q) {
+    for (Index node = 0; node < kSlabTerms; ++node) {
+      to_coefficients_(node, q) = (q ? 2 : 1) * std::cos(double(q) * node_angle(node)) / kSlabTerms;
+    }
+  }
+}
+
+double Slabs::place(Index row) const {
+  const Axis& axis = box_.axes[1];
+  return axis.position(box_.locations->points(row, axis.column)) * double(count());
+}
+
+Matrix Slabs::at_nodes(Index harmonics) const {
+  Vector turns(count() * kSlabTerms);
+  for (Index k = 0; k < turns.size(); ++k) {
+    const double slabs = double(k / kSlabTerms) + (1 + std::cos(node_angle(k % kSlabTerms))) / 2;
+    turns[k] = turns_per_box(sines_) * slabs / double(count());
+  }
+  Matrix table(harmonics, turns.size());
+  linalg::kernels().harmonics(turns.size(), turns.data(), sines_, harmonics, table.data());
+  return table;
+}
+
+void Slabs::for_each_block(Index slab, Index harmonics,
+                           const std::function<void(Block&)>& use) const {
+  const Axis& axis = box_.axes[0];
+  Block block;
+  block.harmonics.resize(harmonics, kSlabBlock);
+  double turns[kSlabBlock];
+  for (Index first = starts_[slab]; first < starts_[slab + 1]; first += kSlabBlock) {
+    poll_interrupt();
+    block.rows = &rows_[first];
+    block.size = std::min(kSlabBlock, starts_[slab + 1] - first);
+    for (Index i = 0; i < block.size; ++i) {
+      const Index row = block.rows[i];
+      turns[i] = turns_per_box(sines_) * axis.position(box_.locations->points(row, axis.column));
+      block.across[i] = 2 * (place(row) - double(slab)) - 1;
+    }
+    linalg::kernels().harmonics(block.size, turns, sines_, harmonics, block.harmonics.data());
+    use(block);
+  }
+}
+
+Matrix Slabs::moments(Shape shape, const ConstRef& values) const {
+  const Index columns = std::max<Index>(values.cols(), 1), nodes = count() * kSlabTerms;
+  // What each node must weigh to stand in for the points of its slab.
+  Matrix weights(shape.first, nodes * columns);
+  Stage stage(count());
+  parallel_for(count(), [&](Index slab, int) {
+    Matrix sums = Matrix::Zero(shape.first, kSlabTerms * columns);
+    Block::Values factor = Block::Values::Ones();
+    for_each_block(slab, shape.first, [&](Block& block) {
+      for (Index j = 0; j < columns; ++j) {
+        for (Index i = 0; i < block.size && values.size() > 0; ++i) {
+          factor[i] = values(block.rows[i], j);
+        }
+        block.tabulate(factor);
+        linalg::product_kernels().small_product(
+            shape.first, kSlabTerms, block.size, block.harmonics.data(), shape.first,
+            {block.polynomials.data(), 1, kSlabBlock}, &sums(0, j * kSlabTerms), shape.first, true);
+      }
+    });
+    for (Index j = 0; j < columns; ++j) {
+      linalg::multiply(sums.middleCols(j * kSlabTerms, kSlabTerms), Op::plain,
+                       to_coefficients_.transpose(),
+                       weights.middleCols(j * nodes + slab * kSlabTerms, kSlabTerms));
+    }
+    stage.advance(1);
+  });
+  const Matrix harmonics = at_nodes(shape.second);
+  Matrix result = Matrix::Zero(shape.first * shape.second, columns);
+  for (Index j = 0; j < columns; ++j) {
+    linalg::add_product(1, weights.middleCols(j * nodes, nodes), Op::plain, harmonics,
+                        Op::transposed, Matrix::Map(&result(0, j), shape.first, shape.second));
+  }
+  return result;
+}
+
+void Slabs::synthesise(Shape shape, const Matrix& spectra, Ref out) const {
+  const Matrix harmonics = at_nodes(shape.second);
+  parallel_for(count(), [&](Index slab, int) {
+    const Matrix expansions = linalg::product(harmonics.middleCols(slab * kSlabTerms, kSlabTerms),
+                                              Op::plain, to_coefficients_);
+    Matrix coefficients(shape.first, kSlabTerms * out.cols()), partial(shape.first, kSlabBlock);
+    for (Index j = 0; j < out.cols(); ++j) {
+      linalg::multiply(Matrix::Map(&spectra(0, j), shape.first, shape.second), Op::plain,
+                       expansions, coefficients.middleCols(j * kSlabTerms, kSlabTerms));
+    }
+    for_each_block(slab, shape.first, [&](Block& block) {
+      block.tabulate(Block::Values::Ones());
+      double found[kSlabBlock];
+      for (Index j = 0; j < out.cols(); ++j) {
+        linalg::product_kernels().small_product(
+            shape.first, block.size, kSlabTerms, &coefficients(0, j * kSlabTerms), shape.first,
+            {block.polynomials.data(), kSlabBlock, 1}, partial.data(), shape.first, false);
+        linalg::kernels().column_dots(shape.first, block.size, partial.data(),
+                                      block.harmonics.data(), found);
+        for (Index i = 0; i < block.size; ++i) out(block.rows[i], j) = found[i];
+      }
+    });
+  });
+}
+
+}  // namespace basisvoting::basis
