@@ -1,6 +1,6 @@
 """Error and coverage on both sides of the size at which basis="auto" takes wavelets for splines.
 
-    python bench/wavelets.py [--replicates 200]
+    python bench/wavelets.py [--replicates 40]
 
 The points are cells of a disc, on which the Fourier and cosine bases can seldom stand in.
 """
@@ -51,7 +51,7 @@ def matern(white: np.ndarray, smoothness: float, cells: np.ndarray) -> np.ndarra
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--replicates", type=int, default=200)
+    parser.add_argument("--replicates", type=int, default=40)
     replicates = parser.parse_args().replicates
     warnings.simplefilter("ignore", bv.BasisVotingWarning)
 
