@@ -1,13 +1,16 @@
 #include "glm/newton.hpp"
 
+#include <algorithm>
+
 #include "base/parallel.hpp"
 
 namespace basisvoting::glm {
 namespace {
 
-constexpr int kMostGradientSteps = 500;
-/// The fall in the squared residual that ends the conjugate gradients.
-constexpr double kReduction = 1e-6;
+constexpr int kMostGradientSteps = 100;
+/// The conjugate gradients end when the squared residual has fallen by this factor, or to this gain
+/// in log likelihood. Regions of zeros converge slowly, and say next to nothing.
+constexpr double kReduction = 1e-4, kNegligible = 1e-5;
 /// A longer step for one row would drown the others in rounding.
 constexpr double kLongestStep = 1e8;
 
@@ -68,7 +71,7 @@ Step newton_step(const design::Model& model, const Array& weights, const Array& 
   Array gradient = project(model, curvature * unexplained, d) - penalty * theta;
   Array direction = scaling * gradient;
   double size = (direction * gradient).sum();
-  const double enough = kReduction * size;
+  const double enough = std::max(kReduction * size, kNegligible);
   for (int count = 0; count < kMostGradientSteps && size > enough; ++count) {
     poll_interrupt();
     const Array field = free.residual(expand(model, direction));

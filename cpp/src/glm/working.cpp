@@ -22,7 +22,7 @@ constexpr double kConverged = 1e-9;
 constexpr double kEvidence = 1;
 /// With less information, a standard deviation of x has an effect of unknown size and sign.
 constexpr double kLeastInformation = 1e-6;
-constexpr double kFewEvents = 10, kLeastBinaryDispersion = 0.5;
+constexpr double kFewEvents = 10, kLeastBinaryDispersion = 0.5, kLoose = 2;
 
 /// A penalised fit of the means, with a ridge for each band of functions.
 class MeanFit {
@@ -142,8 +142,10 @@ class MeanFit {
     if (outcome_.family() == OutcomeFamily::negative_binomial) {
       add(false, "The variance of y is about mean + ", alpha_, " mean^2.");
     } else if (!outcome_.is_binary()) {
-      add(false, "The variance of y is about ", dispersion,
-          " times that of its family; the interval allows for it.");
+      const bool is_loose = outcome_.family() == OutcomeFamily::poisson && dispersion > kLoose;
+      add(false, "The variance of y is about ", dispersion, " times that of its family; the ",
+          "interval allows for it",
+          is_loose ? ", but negative_binomial may be more precise." : ".");
     } else if (dispersion < kLeastBinaryDispersion) {
       add(true,
           "The location all but separates the successes in y from the failures, so few rows "
