@@ -6,7 +6,10 @@ Prints Markdown tables. Every estimator sees the same draws.
 """
 
 import argparse
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 import basisvoting as bv
 
@@ -20,7 +23,22 @@ OUTCOMES: dict[str, dict[str, Any]] = {
     "Binomial, 40 trials": {"family": "binomial", "trials": 40},
     "Binary": {"family": "binomial"},
 }
-TOO_FEW_FOR_A_BLOC = ("Poisson, mean 1", "Binary")
+SPARSE = ("Poisson, mean 1", "Binary")
+
+
+def masked_confounder(n: int = 900) -> bv.simulate.Scenario:
+    """Few events hide the confounder in the very bands that carry most of the exposure."""
+    coords = np.random.default_rng(0).random((n, 2))
+    distances = np.linalg.norm(coords[:, None] - coords, axis=2)
+    root = np.linalg.cholesky(np.exp(-((distances / 0.25) ** 2)) + 1e-8 * np.eye(n))
+
+    def generate(rng: np.random.Generator) -> tuple[Any, Any, Any]:
+        u, own = (root @ rng.normal(size=(n, 2))).T
+        u = (u - u.mean()) / u.std()
+        x = 0.7 * u + 0.5 * own + 0.3 * rng.normal(size=n)
+        return 0.3 * x + 0.6 * u, x, 0.6 * u
+
+    return bv.simulate.custom(generate, coords, beta=0.3)
 
 
 def report(
@@ -49,16 +67,20 @@ def main() -> None:
     shared = 20
     exact = {"20 of 80 confounded": bv.simulate.bands(n=625, shared=shared, valid=60, beta=EFFECT)}
     knowing = {"oracle": ("basis_adjustment", {"basis": "true", "d": 1 + shared})}
-    plenty = [name for name in OUTCOMES if name not in TOO_FEW_FOR_A_BLOC]
+    plenty = [name for name in OUTCOMES if name not in SPARSE]
     report("Exact plurality", exact, plenty, knowing, settings)
 
+    field = partial(bv.simulate.shared_field, n=600, beta=EFFECT)
+    broad = {"confounder_smoothness": 5, "own_smoothness": 5, "own_range": 0.15, "own": 0.5}
     smooth = {
-        "Rough": bv.simulate.shared_field(n=600, beta=EFFECT, nugget=0.7),
-        "Smooth": bv.simulate.shared_field(n=600, beta=EFFECT),
+        "Local and white parts": field(nugget=0.7),
+        "A local part": field(),
+        "Broad, with a faint white part": field(nugget=0.3, strength=0.6, **broad),
     }
-    splines = {f"{d} splines": ("basis_adjustment", {"d": d}) for d in (30, 100)}
-    few = [name for name in OUTCOMES if "100" not in name and "40" not in name]
-    report("Exposure", smooth, few, {"plain": "ols", **splines}, settings)
+    glms = {"plain": "ols", **{f"{d} splines": ("basis_adjustment", {"d": d}) for d in (30, 100)}}
+    few = ["Overdispersed, mean 10, as Poisson", "Negative binomial, mean 10", *SPARSE]
+    report("Exposure", smooth, few, glms, settings)
+    report("Exposure", {"Nearly all broad": masked_confounder()}, list(SPARSE), glms, settings)
 
 
 if __name__ == "__main__":

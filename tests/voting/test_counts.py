@@ -189,3 +189,12 @@ def test_ratios():
     assert "odds ratio" in bv.estimate(Y > 2, X, basis=BASIS, family="binomial").summary()
     with pytest.raises(ValueError, match="Gaussian"):
         bv.estimate(Y, X, basis=BASIS).summary(per=10)
+
+
+def test_ozone_in_london(real_data):
+    days = np.genfromtxt(real_data / "london_ozone.csv", delimiter=",", names=True)
+    arguments = "numdeaths", "ozone", np.arange(len(days))
+    seasonal = bv.estimate(*arguments, data=days, family="poisson", basis="cosine", d=71)
+    assert seasonal.ratio(per=10)[0] == pytest.approx(1.005, abs=0.001)
+    _, low, high = bv.estimate(*arguments, data=days, family="poisson").ratio(per=10)
+    assert low < 1.005 < high
