@@ -127,6 +127,12 @@ def test_a_region_of_zeros_is_ordinary(case, basis):
     assert fit.se < 0.4
 
 
+def test_counts_that_never_vary_have_the_familys_error():
+    fit = bv.estimate(np.full(N, 3), COVARIATE, basis=BASIS, family="poisson", confounding=0)
+    assert fit.beta == pytest.approx(0, abs=1e-9)
+    assert fit.se == pytest.approx((3 * N) ** -0.5, rel=0.3)
+
+
 def test_a_category_of_zeros_is_ordinary():
     group = np.arange(N) % 4 == 0
     fit = bv.estimate(Y * ~group, X, covariates=group, **POISSON)

@@ -1,5 +1,6 @@
 #include "design/sample.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "linalg/kernels.hpp"
@@ -36,8 +37,12 @@ Sample reduce(const Controls& controls, Strided y, Strided x, Ref out) {
   const double xy = controls.inner(xs, ys), yy = controls.inner(ys, ys);
   sample.products << xx, xy, xy, yy;
   sample.rounding << 4 * kEpsilon, 4 * kEpsilon * (1 + std::abs(sample.slope));
-  sample.normalizer =
-      (Eigen::Array2d(xx, yy) + static_cast<double>(controls.n) * sample.rounding.square()).rsqrt();
+  // Counts that hardly vary are still measured against their family's noise.
+  const double least_yy =
+      double(controls.counted) * std::pow(std::sqrt(controls.least_variance) / sample.y.scale, 2);
+  sample.normalizer = (Eigen::Array2d(xx, std::max(yy, least_yy)) +
+                       static_cast<double>(controls.n) * sample.rounding.square())
+                          .rsqrt();
   return sample;
 }
 

@@ -131,7 +131,7 @@ def read_or_repeat(
     if values is None:
         return None
     if isinstance(values, Real):
-        values = np.full(rows.count if rows.count > 0 else np.shape(matrix)[:1], values)
+        values = np.full(rows.count if rows.count > 0 else np.shape(matrix)[:1] or 1, values)
     return read_vector(values, argument, data, rows)
 
 
