@@ -101,5 +101,6 @@ plugins:
             show_bases: false
             show_root_heading: true
             show_root_full_path: false
+            show_labels: false
             show_source: false
             show_symbol_type_heading: true

@@ -10,6 +10,13 @@ from mkdocs.structure.pages import Page
 # What pymdownx.arithmatex makes of $...$ and $$...$$.
 FORMULA = re.compile(r'<(span|div) class="arithmatex">\s*\\[(\[](.*?)\\[)\]]\s*</\1>', re.DOTALL)
 CODE = re.compile(r"<code.*?</code>", re.DOTALL)
+# The converter takes the first two for letters, and browsers space the others too widely.
+SPACING = {
+    "<mi>&#x0007E;</mi>": "<mo>&#x0223C;</mo>",
+    "<mi>&#x000B1;</mi>": "<mo>&#x000B1;</mo>",
+    '<mo stretchy="false">&#x0007C;': '<mo stretchy="false" lspace="0" rspace="0">&#x0007C;',
+    "<mo>&#x0002F;": '<mo lspace="0.05em" rspace="0.05em">&#x0002F;',
+}
 
 log = logging.getLogger("mkdocs.hooks.formulas")
 
@@ -20,6 +27,8 @@ def on_page_content(content: str, page: Page, **_: object) -> str:
         mathml = convert(latex, display="block" if tag == "div" else "inline")
         if "\\" in mathml:
             log.warning("%s: unknown command in the formula %s", page.file.src_uri, latex)
+        for written, meant in SPACING.items():
+            mathml = mathml.replace(written, meant)
         return f'<{tag} class="formula">{mathml}</{tag}>'
 
     content = FORMULA.sub(typeset, content)

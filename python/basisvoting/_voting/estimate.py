@@ -55,18 +55,20 @@ def estimate(
 
     Parameters
     ----------
-    y, x
-        The outcome and the exposure, one value per row.
+    y
+        The outcome, one value per row or per cell of a raster.
+    x
+        The exposure, likewise.
     coords
         One to three columns of numbers or dates, or geometries. Not needed when `data` is a
         GeoDataFrame, and not used when `basis` is an array.
     data
-        A pandas, Polars or Arrow table, or a dict of columns. Any argument with a value for each
-        row may then be given as column names.
+        A pandas, Polars or Arrow table, an xarray Dataset, or a dict of columns. Any argument with
+        a value for each row may then be given as column names.
     covariates
         Measured confounders. Text and categorical columns become indicators.
     weights
-        Observation weights, proportional to the inverse of the noise variance.
+        Zero or positive, and proportional to the inverse of each row's noise variance.
     family
         "poisson" or "negative_binomial" for counts, or "binomial" for successes. The effect is then
         a log rate ratio or a log odds ratio; see `Fit.ratio`. Overdispersion is always allowed for.
@@ -86,7 +88,8 @@ def estimate(
     intercept
         Whether to fit a constant.
     adjust
-        "joint" fits the covariates beside the basis; "residualize" regresses them out first.
+        "joint" fits the covariates beside the basis; "residualize" regresses them out first, as the
+        paper does.
     basis
         "auto", "fourier", "cosine", "tprs", "matern", "wavelet", a family from `bv.basis`, or an
         (n, d) array.
@@ -94,7 +97,7 @@ def estimate(
         The number of functions, the constant included. None chooses it from the data, or takes
         every column of an array.
     geographic
-        Whether `coords` are longitude and latitude in degrees. A geographic CRS implies it.
+        Whether `coords` are longitude, then latitude, in degrees. A geographic CRS implies it.
     orthonormalize
         Whether to make the functions orthonormal over the sample, in order. "auto" does so for a
         named family that is far from orthogonal.
@@ -116,7 +119,7 @@ def estimate(
         "raise" refuses missing values; "drop" leaves their rows out and lists them in
         `Fit.dropped`.
     threads
-        None follows OMP_NUM_THREADS and threadpoolctl.
+        None follows OMP_NUM_THREADS, OMP_THREAD_LIMIT and threadpoolctl.
 
     Returns
     -------
