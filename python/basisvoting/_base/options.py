@@ -122,7 +122,7 @@ def vote_settings(
     bound = real(confounding, "confounding")
     if not 0 <= bound < 1:
         raise ValueError(
-            f"confounding must be a correlation from 0 to below 1, such as 0.2; it is {confounding!r}."
+            f"confounding must be a correlation from 0 to below 1; it is {confounding!r}."
         )
     return {
         "candidates": choice(candidates, "candidates", ("drop_one", "projection")),
