@@ -22,7 +22,7 @@ constexpr Index kDecays = 6;
 /// Places at which the power law may meet the floor. Half as many blur the fit; more add nothing.
 constexpr Index kCrossings = 24;
 /// The last of them, as a multiple of the finest band's place: a floor too low to be seen.
-constexpr double kFarthestCrossing = 10;
+constexpr double kFarthestCrossing = 8;
 /// No band is an exact power law, so none counts for more than this many functions in the fit.
 constexpr double kSpectrumTrust = 60;
 /// A basis that is slightly off spreads about this part of a field evenly, like a floor.
@@ -36,13 +36,13 @@ constexpr double kShareExponent = 3;
 /// A confounder that follows x alike at every scale, relative to a band's own bias.
 constexpr double kCoherentSize = 4;
 /// A confounder whose hold on x fades towards the finest scale.
-constexpr double kFadingSize = 0.5;
+constexpr double kFadingSize = 0.6;
 /// A confounder confined to the first few functions.
 constexpr double kBroadSize = 3;
 /// The distance in log index over which biases lose their correlation: they drift, slowly.
 constexpr double kBiasMemory = 7;
 /// Prior odds of no or broad confounding, so that a chance trend is not extrapolated.
-constexpr double kMildOdds = 9;
+constexpr double kMildOdds = 12;
 
 // Blocs.
 
