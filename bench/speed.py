@@ -2,8 +2,8 @@
 
     python bench/speed.py [--threads 2] [--counties us_counties.csv] [TABLE ...]
 
-Needs SciPy and threadpoolctl, about 4 GB and a quiet machine. The exit status is 1 if an aim is
-missed or an answer is wrong.
+Needs SciPy and threadpoolctl, about 4 GB and a quiet machine; the peers are R's mgcv and pyfixest.
+The exit status is 1 if an aim is missed or an answer is wrong.
 """
 
 from __future__ import annotations

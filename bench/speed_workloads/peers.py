@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import os
 import shutil
 import subprocess
@@ -44,6 +45,27 @@ def _bam(y: np.ndarray, x: np.ndarray, points: np.ndarray, threads: int) -> Run 
     return min(runs, key=lambda run: run.seconds, default=None)
 
 
+def _feols(sample: bv.simulate.Sample, splines: int) -> Run | None:
+    """Both fixed effects, and so many thin-plate splines for each year. None without pyfixest."""
+    if not importlib.util.find_spec("pyfixest"):
+        return None
+    import pandas as pd
+    import pyfixest
+
+    def fit() -> float:
+        place, year = sample.absorb.T
+        columns = {"x": sample.x}
+        functions = bv.basis.tprs(sample.coords, splines + 1).T[1:] if splines else []
+        # The place effects already span one year's.
+        for t in np.unique(year)[1:]:
+            columns |= {f"s{j}_{t:.0f}": (year == t) * f for j, f in enumerate(functions)}
+        table = pd.DataFrame({**columns, "y": sample.y, "place": place, "year": year})
+        formula = f"y ~ {' + '.join(columns)} | place + year"
+        return pyfixest.feols(formula, table, vcov={"CRV1": "place"}).coef()["x"]
+
+    return measure(fit, 2)
+
+
 def _row(report: Report, name: str, ours: Run, peer: str, theirs: Run | None, truth: float) -> None:
     cells = [f"Skipped: needs {peer}", "", "", ""]
     if theirs is not None:
@@ -62,3 +84,12 @@ def peers(setting: Setting, report: Report) -> None:
         ours = measure(partial(bv.estimate, y, x, points, family="poisson"), 2)
         theirs = _bam(y, x, points, setting.threads)
         _row(report, f"Poisson, {name}", ours, "mgcv's `bam` on OpenBLAS", theirs, LOG_RATE_RATIO)
+
+    sample = bv.simulate.panel(3000, 20).draw(seed=0)
+    layout = {"time": sample.time, "absorb": sample.absorb}
+    ours = measure(partial(bv.estimate, sample.y, sample.x, sample.coords, **layout), 2)
+    for name, peer, splines in (
+        ("Panel, 3,000 places by 20 years", "pyfixest, both effects only", 0),
+        ("The same", "pyfixest, and 15 splines a year", 15),
+    ):
+        _row(report, name, ours, peer, _feols(sample, splines), sample.beta)

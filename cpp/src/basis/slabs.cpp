@@ -53,9 +53,11 @@ Slabs::Slabs(const Box& box, bool sines, Index frequency)
       starts_(2 + Index(kPi * turns_per_box(sines) * double(frequency) / kSlabRadians)),
       to_coefficients_(kSlabTerms, kSlabTerms) {
   const Index n = box.locations->n();
+  const Axis axis = box.axes[1];
   const auto slab_of = [&](Index row) {
     if (row % 65536 == 0) poll_interrupt();
-    return std::min(static_cast<Index>(place(row)), count() - 1);
+    const double position = axis.position(box.locations->points(row, axis.column));
+    return std::min(static_cast<Index>(position * double(count())), count() - 1);
   };
   for (Index row = 0; row < n; ++row) ++starts_[slab_of(row) + 1];
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
@@ -67,11 +69,6 @@ Slabs::Slabs(const Box& box, bool sines, Index frequency)
       to_coefficients_(node, q) = (q ? 2 : 1) * std::cos(double(q) * node_angle(node)) / kSlabTerms;
     }
   }
-}
-
-double Slabs::place(Index row) const {
-  const Axis& axis = box_.axes[1];
-  return axis.position(box_.locations->points(row, axis.column)) * double(count());
 }
 
 Matrix Slabs::at_nodes(Index harmonics) const {
@@ -87,7 +84,8 @@ Matrix Slabs::at_nodes(Index harmonics) const {
 
 void Slabs::for_each_block(Index slab, Index harmonics,
                            const std::function<void(Block&)>& use) const {
-  const Axis& axis = box_.axes[0];
+  const Axis along = box_.axes[0], across = box_.axes[1];
+  const Matrix& points = box_.locations->points;
   Block block;
   block.harmonics.resize(harmonics, kSlabBlock);
   double turns[kSlabBlock];
@@ -95,10 +93,14 @@ void Slabs::for_each_block(Index slab, Index harmonics,
     poll_interrupt();
     block.rows = &rows_[first];
     block.size = std::min(kSlabBlock, starts_[slab + 1] - first);
+    // A loop that only gathers keeps many reads from memory in flight.
     for (Index i = 0; i < block.size; ++i) {
-      const Index row = block.rows[i];
-      turns[i] = turns_per_box(sines_) * axis.position(box_.locations->points(row, axis.column));
-      block.across[i] = 2 * (place(row) - double(slab)) - 1;
+      turns[i] = points(block.rows[i], along.column);
+      block.across[i] = points(block.rows[i], across.column);
+    }
+    for (Index i = 0; i < block.size; ++i) {
+      turns[i] = turns_per_box(sines_) * along.position(turns[i]);
+      block.across[i] = 2 * (across.position(block.across[i]) * double(count()) - double(slab)) - 1;
     }
     linalg::kernels().harmonics(block.size, turns, sines_, harmonics, block.harmonics.data());
     use(block);

@@ -27,8 +27,6 @@ class Slabs {
   struct Block;
 
   Index count() const { return static_cast<Index>(starts_.size()) - 1; }
-  /// The position along the second axis, in slabs.
-  double place(Index row) const;
   /// The second axis's harmonics at the Chebyshev nodes of each slab in turn, a column for each.
   Matrix at_nodes(Index harmonics) const;
   void for_each_block(Index slab, Index harmonics, const std::function<void(Block&)>& use) const;
