@@ -5,6 +5,7 @@
 // GCC warns of packets as template arguments, and of its own AVX-512 shuffles.
 #pragma GCC diagnostic ignored "-Wignored-attributes"
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#pragma GCC diagnostic ignored "-Wuninitialized"
 #endif
 
 #include "linalg/packets.hpp"
