@@ -41,3 +41,16 @@ def test_binary_rows_too_few_for_their_effects_are_warned_of():
     y = np.random.default_rng(0).random(len(s.x)) < 0.5
     with pytest.warns(bv.DesignWarning, match="inflates an odds ratio"):
         bv.estimate(y, s.x, s.coords, family="binomial", absorb=s.absorb)
+
+
+@pytest.mark.parametrize("has_time", [False, True])
+def test_zeros_in_a_region_or_a_period_form_no_bloc(has_time):
+    rng = np.random.default_rng(0)
+    site, time = np.divmod(np.arange(1600), 8)
+    coords = rng.random((200, 2))[site]
+    x = rng.normal(size=1600) if has_time else rng.normal(size=200)[site]
+    y = rng.poisson(np.exp(1 + 0.3 * x)) * (time > 3 if has_time else coords[:, 0] > 0.5)
+    given = {"time": time} if has_time else {"basis": "wavelet"}
+    fit = bv.estimate(y, x, coords, family="poisson", **given)
+    assert fit.se > 0.5 / np.sqrt(y.sum())
+    assert fit.beta == pytest.approx(0.3, abs=4 * fit.se)

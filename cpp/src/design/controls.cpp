@@ -14,7 +14,7 @@ namespace basisvoting::design {
 using linalg::kernels;
 using linalg::Op;
 
-Controls::Controls(Index rows, const DesignOptions& options)
+Controls::Controls(Index rows, const DesignOptions& options, double least_dispersion)
     : n(rows),
       counted(rows),
       intercept(options.intercept),
@@ -24,6 +24,9 @@ Controls::Controls(Index rows, const DesignOptions& options)
     refuse("adjust names no method; use joint or residualize");
   }
   if (options.weights.data || options.weights.size != 0) set_weights(options.weights);
+  if (least_dispersion > 0) {
+    least_variance = least_dispersion / Vector::Map(options.weights.data, n).mean();
+  }
   set_covariates(options.covariates);
 }
 

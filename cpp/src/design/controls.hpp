@@ -10,7 +10,8 @@ namespace basisvoting::design {
 
 class Controls {
  public:
-  Controls(Index rows, const DesignOptions& options);
+  /// A row's noise has a variance of at least `least_dispersion` over its weight in `options`.
+  Controls(Index rows, const DesignOptions& options, double least_dispersion = 0);
 
   /// The same terms under other weights: for each row, the most precision that it can have.
   Controls reweighted(const Vector& given) const;

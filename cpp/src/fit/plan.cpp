@@ -24,7 +24,7 @@ constexpr Index kMostSplineLocations = 4096, kMostSplineRows = 20000;
 
 }  // namespace
 
-Plan::Plan(MatrixView coords, const DesignOptions& options)
+Plan::Plan(MatrixView coords, const DesignOptions& options, double least_dispersion)
     : basis_(options.basis), orthonormalize_(options.orthonormalize) {
   basis::check_options(basis_);
   glm::check_family(options);
@@ -34,7 +34,7 @@ Plan::Plan(MatrixView coords, const DesignOptions& options)
   }
   if (basis_.d == 1) refuse("d is 1, which leaves no function beside the constant; raise d");
   if (basis_.family == Family::matrix) {
-    use_matrix(options);
+    use_matrix(options, least_dispersion);
     return;
   }
   if (options.basis.matrix.data) {
@@ -43,7 +43,7 @@ Plan::Plan(MatrixView coords, const DesignOptions& options)
   }
 
   locations_ = basis::make_locations(coords, basis_);
-  set_rows(locations_->n(), options);
+  set_rows(locations_->n(), options, least_dispersion);
   basis::check_supported(basis_.d, std::min(locations_->distinct, controls_->counted));
   if (basis_.family == Family::automatic || basis::is_tensor(basis_.family)) {
     box_ = std::make_shared<basis::Box>(locations_);
@@ -61,14 +61,14 @@ Plan::Plan(const Plan& counts, const Vector& weights)
       shared_columns_(counts.shared_columns_),
       attempts_(counts.attempts_) {}
 
-void Plan::set_rows(Index n, const DesignOptions& options) {
-  controls_ = std::make_unique<design::Controls>(n, options);
+void Plan::set_rows(Index n, const DesignOptions& options, double least_dispersion) {
+  controls_ = std::make_unique<design::Controls>(n, options, least_dispersion);
   if (options.outcome_family != OutcomeFamily::gaussian) {
     outcome_ = std::make_unique<glm::Outcome>(n, options);
   }
 }
 
-void Plan::use_matrix(const DesignOptions& options) {
+void Plan::use_matrix(const DesignOptions& options, double least_dispersion) {
   const MatrixView matrix = options.basis.matrix;
   check_shape("basis", matrix);
   if (basis_.d > matrix.cols) {
@@ -82,7 +82,7 @@ void Plan::use_matrix(const DesignOptions& options) {
   Factor::check_memory(basis_.d);
   const SerialIfSmall serial(double(matrix.rows) * double(basis_.d) * double(basis_.d));
   auto columns = basis::user_columns(matrix, basis_.d);
-  set_rows(matrix.rows, options);
+  set_rows(matrix.rows, options, least_dispersion);
   if (outcome_) shared_columns_ = columns;
   Slot& slot = slots_[static_cast<int>(Family::matrix)];
   slot.model = std::make_unique<Model>(Family::matrix, std::move(columns), *controls_,

@@ -25,7 +25,8 @@ struct Attempt {
 
 class Plan {
  public:
-  Plan(MatrixView coords, const DesignOptions& options);
+  /// `least_dispersion` is as in design::Controls.
+  Plan(MatrixView coords, const DesignOptions& options, double least_dispersion = 0);
   /// The linear plan for one outcome of `counts`, under that outcome's working weights.
   Plan(const Plan& counts, const Vector& weights);
 
@@ -58,8 +59,8 @@ class Plan {
     std::unique_ptr<const design::Model> model;
   };
 
-  void use_matrix(const DesignOptions& options);
-  void set_rows(Index n, const DesignOptions& options);
+  void use_matrix(const DesignOptions& options, double least_dispersion);
+  void set_rows(Index n, const DesignOptions& options, double least_dispersion);
   void list_attempts();
   std::unique_ptr<const design::Model> build(Family family) const;
   bool is_full_grid() const { return box_ && box_->is_full_grid; }

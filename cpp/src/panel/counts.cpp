@@ -127,7 +127,7 @@ glm::WorkingData CountPanel::linearize(design::Strided y, design::Strided x) con
 std::shared_ptr<const detail::Panel> CountPanel::under(const Vector& weights) const {
   DesignOptions options = linear_;
   options.weights = {weights.data(), n()};
-  return std::make_shared<LinearPanel>(view_of(table_), options);
+  return std::make_shared<LinearPanel>(view_of(table_), options, /*least_dispersion=*/1.0);
 }
 
 Batch CountPanel::run_batch(MatrixView y, MatrixView x, const VoteOptions& options,

@@ -11,6 +11,8 @@ namespace basisvoting::panel {
 /// An exposure and an outcome, as columns over the rows or as coordinates.
 struct Pair {
   Vector x, y;
+  /// As in design::Controls, in the units of this y.
+  double least_variance = 0;
 };
 
 /// The functions chosen for one data set.

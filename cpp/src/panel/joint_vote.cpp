@@ -29,7 +29,8 @@ class Ballot {
     units.offset = nuisance.inner(data.x, data.y) / xx;
     data.y -= units.offset * data.x;
     const double error = kColumnError * kColumnError * std::max(yy, 1e-100);
-    const double left = nuisance.inner(data.y, data.y) + error;
+    const double least = double(nuisance.freedom) * data.least_variance;
+    const double left = std::max(nuisance.inner(data.y, data.y), least) + error;
     units.scale = std::sqrt(left / xx);
     data.x /= std::sqrt(xx);
     data.y /= std::sqrt(left);
@@ -44,7 +45,7 @@ class Ballot {
     votes.variance = votes.support_variance = ones_.data();
     votes.eligible = span.eligible.data();
     votes.x_variance_floor = 64 * kEpsilon / double(data.x.size());
-    votes.y_variance_floor = votes.x_variance_floor + error / left;
+    votes.y_variance_floor = votes.x_variance_floor + (error + data.least_variance) / left;
   }
 
   /// Rows of one cell that hardly differ in x would only swell the count of what lies outside.

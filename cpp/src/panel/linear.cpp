@@ -23,7 +23,7 @@ constexpr Index kLeastFreedom = 3;
 
 }  // namespace
 
-LinearPanel::LinearPanel(MatrixView coords, const DesignOptions& options) {
+LinearPanel::LinearPanel(MatrixView coords, const DesignOptions& options, double least_dispersion) {
   const MatrixView table = table_of(coords, options);
   const Index n = table.rows;
   places_ = group_rows(table);
@@ -55,7 +55,7 @@ LinearPanel::LinearPanel(MatrixView coords, const DesignOptions& options) {
       places_.repeats() &&
       ((!where_ && absorbed_.empty()) || double(n) >= kFewestVisits * double(places_.count()) ||
        std::any_of(absorbed_.begin(), absorbed_.end(), takes_places));
-  set_rows(options, is_split);
+  set_rows(options, is_split, least_dispersion);
   if (is_split) set_between();
   if (!where_ && !plain_sites_ && !grouped_sites_ && is_split) {
     // No basis has been built, and the locations must be checked all the same.
@@ -79,10 +79,10 @@ LinearPanel::LinearPanel(MatrixView coords, const DesignOptions& options) {
   }
 }
 
-void LinearPanel::set_rows(const DesignOptions& options, bool is_split) {
+void LinearPanel::set_rows(const DesignOptions& options, bool is_split, double least_dispersion) {
   std::vector<Groups> effects = absorbed_;
   if (is_split) effects.insert(effects.begin(), places_);
-  Stratum& rows = rows_.emplace(n(), options, std::move(effects));
+  Stratum& rows = rows_.emplace(n(), options, std::move(effects), least_dispersion);
   if (!where_) {
     rows.set_dependence(places_, places_, is_split);
     if (is_split) return;
@@ -113,8 +113,9 @@ void LinearPanel::set_between() {
   // As if a site's own noise equalled the sampling error of a typical site's mean.
   const Eigen::ArrayXd visits = places_.sums((within.weights.array() > 0).cast<double>());
   const auto visited = (visits > 0).count();
-  const Vector weights =
-      places_.sums(within.weights).array() / (visits + visits.sum() / double(visited));
+  const double typical = visits.sum() / double(visited);
+  const Vector weights = places_.sums(within.weights).array() / (visits + typical);
+  const double least_dispersion = rows_->controls.least_variance / (2 * typical);
 
   // An effect that varies within sites is known but for a constant in each connected part.
   std::vector<Groups> effects;
@@ -135,10 +136,11 @@ void LinearPanel::set_between() {
   if (where_) options.basis.d = 0;
   const MatrixView coords = locate(sites_, options);
   if (effects.empty()) {
-    plain_sites_.emplace(coords, options);
+    plain_sites_.emplace(coords, options, least_dispersion);
     return;
   }
-  Stratum& sites = grouped_sites_.emplace(places_.count(), options, std::move(effects));
+  Stratum& sites =
+      grouped_sites_.emplace(places_.count(), options, std::move(effects), least_dispersion);
   const Groups each = group_rows(view_of(sites_));
   sites.set_dependence(each, each, false);
   sites.functions = plan_functions(coords, options.basis, sites.nuisance);

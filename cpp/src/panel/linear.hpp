@@ -13,7 +13,8 @@ namespace basisvoting::panel {
 
 class LinearPanel : public detail::Panel {
  public:
-  LinearPanel(MatrixView coords, const DesignOptions& options);
+  /// `least_dispersion` is as in design::Controls.
+  LinearPanel(MatrixView coords, const DesignOptions& options, double least_dispersion = 0);
 
   Index n() const override { return places_.rows(); }
 
@@ -23,7 +24,7 @@ class LinearPanel : public detail::Panel {
                 const VoteOptions& options) const override;
 
  private:
-  void set_rows(const DesignOptions& options, bool is_split);
+  void set_rows(const DesignOptions& options, bool is_split, double least_dispersion);
   void set_between();
   /// The design's options with `table` as its locations or functions, for which it returns coords.
   MatrixView locate(const Matrix& table, DesignOptions& options) const;

@@ -19,8 +19,9 @@ Index reach(const Span& span, Index voters) {
 
 }  // namespace
 
-Stratum::Stratum(Index n, const DesignOptions& options, std::vector<Groups> effects)
-    : controls(n, options), nuisance(controls, std::move(effects)) {}
+Stratum::Stratum(Index n, const DesignOptions& options, std::vector<Groups> effects,
+                 double least_dispersion)
+    : controls(n, options, least_dispersion), nuisance(controls, std::move(effects)) {}
 
 void Stratum::set_dependence(Groups cells, Groups clusters, bool nests_first) {
   const Vector& weights = nuisance.weights;
@@ -47,6 +48,7 @@ Stratum::Result Stratum::estimate(design::Strided y, design::Strided x, const Vo
   const auto x_form = controls.standardize(x.data, x.stride, data.x.data());
   const auto y_form = controls.standardize(y.data, y.stride, data.y.data());
   const double whole = nuisance.inner(data.x, data.x), unit = y_form.scale / x_form.scale;
+  data.least_variance = std::pow(std::sqrt(controls.least_variance) / y_form.scale, 2);
   Pair levels{nuisance.remove(data.x), nuisance.remove(data.y)};
   if (Nuisance::is_exhausted(whole, nuisance.inner(data.x, data.x)) || nuisance.freedom < 2) {
     result.fit.failure = Failure::explained_exposure;

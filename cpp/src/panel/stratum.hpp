@@ -8,7 +8,8 @@ namespace basisvoting::panel {
 
 class Stratum {
  public:
-  Stratum(Index n, const DesignOptions& options, std::vector<Groups> effects);
+  Stratum(Index n, const DesignOptions& options, std::vector<Groups> effects,
+          double least_dispersion);
 
   /// With `nests_first`, the clusters lie within the levels of the first effect.
   void set_dependence(Groups cells, Groups clusters, bool nests_first);
