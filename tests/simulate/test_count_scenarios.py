@@ -31,10 +31,11 @@ def test_the_oracle_recovers_the_effect_and_the_spread(family, options, detail, 
 
 
 @pytest.mark.parametrize(
-    "name", ["bands", "series", "gaussian_process", "placebo", "shared_field", "sparse"]
+    "name",
+    ["bands", "series", "gaussian_process", "placebo", "shared_field", "sparse", "panel", "sites"],
 )
 def test_every_scenario_takes_a_family(name):
-    sample = getattr(bv.simulate, name)(n=256, family="poisson").draw()
+    sample = getattr(bv.simulate, name)(family="poisson").draw()
     assert sample.family == "poisson"
     assert (sample.y == sample.y.round()).all()
     assert sample.y.mean() == pytest.approx(10, abs=1)

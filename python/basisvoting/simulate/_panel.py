@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import finite
-from .._base.options import count, flag, positive
+from .._base.options import Family, count, flag, positive
 from .._data.geometry import unit_points
 from .._data.inputs import Layout, read_locations
 from .._data.numbers import Floats
+from ._counts import in_family
 from ._scenario import Draws, Scenario, design_stream
 
 _WAVES = 100
@@ -84,6 +85,7 @@ def panel(
     beta: float = 2.5,
     noise: float = 0.5,
     seed: int = 0,
+    family: Family = "gaussian",
 ) -> Scenario:
     """A panel whose confounder is smooth in space and changes each period.
 
@@ -110,6 +112,8 @@ def panel(
         The true effect.
     seed
         Fixes the places, and which of them are seen when.
+    family
+        As in `bands`.
 
     Returns
     -------
@@ -129,7 +133,7 @@ def panel(
     layout.time = period[kept].astype(np.float64)
     if flag(absorb, "absorb"):
         layout.absorb = np.column_stack([place[kept], layout.time])
-    return _Panel(
+    scenario = _Panel(
         "panel",
         layout,
         beta,
@@ -147,6 +151,7 @@ def panel(
         noise=finite(noise, "noise", low=0),
         site_noise=0.0,
     )
+    return in_family(scenario, family)
 
 
 def sites(
@@ -162,6 +167,7 @@ def sites(
     beta: float = 2.5,
     noise: float = 1.0,
     seed: int = 0,
+    family: Family = "gaussian",
 ) -> Scenario:
     """Several samples at each site, which share its confounder and a noise of its own.
 
@@ -175,6 +181,8 @@ def sites(
         Those of the noise that a site's samples share, and of each sample's own.
     places, confounder_range, exposure_range, strength, beta, seed
         As in `panel`.
+    family
+        As in `bands`.
 
     Returns
     -------
@@ -191,7 +199,7 @@ def sites(
     if len(sizes) not in (1, len(coords)):
         raise ValueError(f"samples has {len(sizes)} numbers; give one, or one for each place.")
     kept = np.flatnonzero(np.arange(sizes.max())[:, None] < np.broadcast_to(sizes, len(coords)))
-    return _Panel(
+    scenario = _Panel(
         "sites",
         Layout(coords[kept % len(coords)], None, None, None, geographic),
         beta,
@@ -209,3 +217,4 @@ def sites(
         noise=finite(noise, "noise", low=0),
         site_noise=finite(site_noise, "site_noise", low=0),
     )
+    return in_family(scenario, family)
