@@ -69,8 +69,9 @@ def candidates(fit: Fit, ax: Any = None) -> Any:
 
 
 def scales(fit: Fit, ax: Any = None) -> Any:
-    """Each band's slope from broad to fine, with the estimate and least squares.
+    """Each band's slope from broad to fine, with the estimate.
 
+    The dashed line pools all scales, which is what least squares does; see `bv.Scale`.
     A dot's area shows the band's weight in the estimate. A hollow dot has none, or a negative one.
     Where a bloc leaves some of a band's functions out, a grey dot shows the slope of all of them.
 

@@ -114,14 +114,10 @@ def test_a_diffuse_density_is_not_cropped():
     assert max(density[0], density[-1]) < 0.025
 
 
-def test_only_least_squares_is_called_so(sample):
-    covariate = np.random.default_rng(0).normal(size=100) + sample.x / sample.x.std()
-    for adjust in "joint", "residualize":
-        options = {"covariates": covariate, "adjust": adjust, "basis": "cosine", "d": 50}
-        line = bv.estimate(sample.y, sample.x, sample.coords, **options).plot("scales").lines[1]
-        ols = bv.baselines.ols(sample.y, sample.x, covariates=covariate).beta
-        agrees = line.get_ydata()[0] == pytest.approx(ols)
-        assert agrees == line.get_label().startswith("least squares") == (adjust != "joint")
+def test_the_pooled_scales_are_least_squares(sample):
+    line = vote(sample).plot("scales").lines[1]
+    assert line.get_label().startswith("all scales pooled")
+    assert line.get_ydata()[0] == pytest.approx(bv.baselines.ols(sample.y, sample.x).beta)
 
 
 def test_study_plot_tells_failed_rows_from_those_not_started(tmp_path):

@@ -20,10 +20,6 @@ class _Fit(Named, Protocol):
     def ci(self) -> tuple[float, float]: ...
     @property
     def scales(self) -> Sequence[Any]: ...
-    @property
-    def options(self) -> dict[str, Any]: ...
-    @property
-    def family(self) -> str: ...
 
 
 def scales(fit: _Fit, ax: Any = None) -> Any:
@@ -46,7 +42,7 @@ def scales(fit: _Fit, ax: Any = None) -> Any:
     beta, low, high = figures(fit.se, fit.beta, *fit.ci)
     ax.axhspan(*fit.ci, color=ORANGE, alpha=0.12, linewidth=0)
     ax.axhline(fit.beta, color=ORANGE, linewidth=1.2, label=f"estimate {beta} ({low} to {high})")
-    ax.axhline(ols, color=INK, linewidth=1, linestyle="--", label=f"{_pooled_name(fit)} {ols:.4g}")
+    ax.axhline(ols, color=INK, linewidth=1, linestyle="--", label=f"all scales pooled {ols:.4g}")
     ax.vlines(place, *np.clip([slope - 2 * se, slope + 2 * se], *window), color=BLUE, linewidth=1)
     areas = 12 + 250 * np.abs(weight) / max(np.abs(weight).max(), 1e-300)
     ax.scatter(
@@ -68,9 +64,3 @@ def scales(fit: _Fit, ax: Any = None) -> Any:
     ax.xaxis.set_minor_formatter("")
     legend_above(ax)
     return ax
-
-
-def _pooled_name(fit: _Fit) -> str:
-    """Covariates fitted beside the basis, or working weights, differ from a plain regression's."""
-    beside_basis = fit.options["covariates"] and fit.options["adjust"] == "joint"
-    return "all scales pooled" if beside_basis or fit.family != "gaussian" else "least squares"

@@ -74,8 +74,9 @@ class Scale:
     weight
         The automatic estimate is the sum of weight * slope. A negative one extrapolates a trend.
     ols_slope, ols_weight
-        The same for least squares, which takes every function. Covariates keep the coefficients
-        that they have beside the basis, so with them the sum differs from `bv.baselines.ols`.
+        The same for least squares, which takes every function. The sum is `bv.baselines.ols`'s
+        estimate, unless covariates or effects are fitted beside the basis, sites repeat, or the
+        outcome is not Gaussian.
 
     Examples
     --------
