@@ -26,7 +26,9 @@ def draws(scenario: Scenario, replicates: int) -> tuple[np.ndarray, np.ndarray]:
 
 def scores(batch: bv.Batch, beta: float) -> tuple[float, str]:
     error = float(np.sqrt(np.mean((batch.beta - beta) ** 2)))
-    return error, f"{error:.3f} | {np.mean((batch.ci[0] <= beta) & (beta <= batch.ci[1])):.0%}"
+    low, high = batch.ci
+    coverage, reach = np.mean((low <= beta) & (beta <= high)), np.median(high - low) / 2
+    return error, f"{error:.3f} | {coverage:.0%} | {reach:.3f}"
 
 
 def least_squares_error(y: np.ndarray, x: np.ndarray, others: np.ndarray, beta: float) -> float:
@@ -42,7 +44,7 @@ def indicators(codes: np.ndarray) -> np.ndarray:
 
 
 def at_sites(replicates: int) -> Iterator[str]:
-    yield "Sites | Error | Coverage | Least squares | Site effects"
+    yield "Sites | Error | Coverage | Half-width | Least squares | Site effects"
     for name, scenario in {
         "30 of 50 samples, no confounder": sites(30, 50, strength=0),
         "30 of 1 to 100 samples, no confounder": sites(30, UNEVEN, strength=0),
@@ -64,7 +66,7 @@ def at_sites(replicates: int) -> Iterator[str]:
 
 
 def in_panels(replicates: int) -> Iterator[str]:
-    yield "Panel | Error | Coverage | 10 splines | 30 | 60 | Over the best"
+    yield "Panel | Error | Coverage | Half-width | 10 splines | 30 | 60 | Over the best"
     both = {"serial": 0.8, "exposure_serial": 0.8}
     for name, scenario in {
         "200 places by 8 periods": panel(),
@@ -73,6 +75,7 @@ def in_panels(replicates: int) -> Iterator[str]:
         "the same, a quarter missing": panel(observed=0.75, **both),
         "x with a white part": panel(nugget=0.5),
         "the same, serial noise and exposure": panel(nugget=0.5, **both),
+        "x mostly white, serial noise": panel(nugget=3, serial=0.8),
         "a rougher confounder": panel(confounder_range=0.15, exposure_range=0.05),
         "300 places by 2 periods": panel(300, 2),
     }.items():
@@ -96,7 +99,7 @@ def in_panels(replicates: int) -> Iterator[str]:
 
 
 def scattered(replicates: int) -> Iterator[str]:
-    yield "True aspect | Error | Coverage | Error on the true axes | Median aspect chosen"
+    yield "True aspect | Error | Coverage | Half-width | Error on the true axes | Median aspect chosen"
     points = np.random.default_rng(0).random((400, 3))
     for aspect in (0.25, 1, 4):
         true_axes = points * [1, 1, aspect]

@@ -78,7 +78,7 @@ def test_to_dict_records_the_release_and_every_option():
     data = {"y", "x", "coords", "data", "threads"}
     defaults = {name: p.default for name, p in inspect.signature(bv.estimate).parameters.items()}
     expected = {name: value for name, value in defaults.items() if name not in data}
-    expected.update(covariates=0, weights=False)
+    expected.update(covariates=0, absorb=0, weights=False, offset=False, trials=False, time=False)
     assert bv.estimate(Y, X, COORDS).to_dict()["options"] == expected
     for result in (*results(), bv.baselines.ols(Y, X), bv.compare(Y, X, COORDS, methods="ols")):
         assert result.to_dict()["library_version"] == bv.__version__

@@ -151,8 +151,8 @@ MatrixView LinearPanel::locate(const Matrix& table, DesignOptions& options) cons
   if (basis.family != Family::matrix) return view_of(table);
   basis.matrix = view_of(table);
   // More functions than sites repeat what the first ones say.
-  if (basis.d <= table.cols())
-    basis.d = std::min(basis.d > 0 ? basis.d : table.cols(), table.rows());
+  const Index asked = basis.d > 0 ? basis.d : table.cols();
+  if (asked > table.rows() && asked <= table.cols()) basis.d = table.rows();
   return {};
 }
 

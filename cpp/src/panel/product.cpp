@@ -118,14 +118,14 @@ class ProductFunctions : public Functions {
     } else {
       most = std::min(most, basis::make_locations(coords, options.basis)->distinct);
     }
-    options.basis.d = std::min(most, most_per_period_);
+    const Index d = std::min(most, most_per_period_);
+    options.basis.d = d == options.basis.matrix.cols ? 0 : d;
     const detail::Plan plan(coords, options);
     const design::Model& model = principal_model(plan);
     all_.family = model.family();
     all_.orthonormalized = true;
 
     const design::Factor& factor = model.factor();
-    const Index d = options.basis.d;
     Matrix independent = Matrix::Zero(d, most_per_period_ = factor.rank(d));
     for (Index j = 0, kept = 0; j < d; ++j) {
       if (factor.is_independent(j)) independent(j, kept++) = 1;
