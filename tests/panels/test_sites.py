@@ -82,3 +82,9 @@ def test_the_papers_estimator_takes_every_row():
 def test_three_sites_are_weak():
     s = bv.simulate.sites(3, 40).draw()
     assert bv.estimate(s.y, s.x, s.coords).verdict == "weak"
+
+
+def test_a_basis_with_one_distinct_row_is_refused():
+    s = bv.simulate.sites(3, 40).draw()
+    with pytest.raises(ValueError, match="all its rows are equal"):
+        bv.estimate(s.y, s.x, basis=np.ones((120, 2)))

@@ -59,8 +59,10 @@ LinearPanel::LinearPanel(MatrixView coords, const DesignOptions& options, double
   if (is_split) set_between();
   if (!where_ && !plain_sites_ && !grouped_sites_ && is_split) {
     // No basis has been built, and the locations must be checked all the same.
-    if (places_.count() == 1) row_plan();
     if (options.basis.family != Family::matrix) basis::make_locations(coords, options.basis);
+    if (places_.count() == 1) {
+      refuse("basis has no function that can vote: all its rows are equal; use other functions");
+    }
   }
 
   if (places_.repeats()) {
