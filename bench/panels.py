@@ -99,7 +99,7 @@ def in_panels(replicates: int) -> Iterator[str]:
 
 
 def scattered(replicates: int) -> Iterator[str]:
-    yield "True aspect | Error | Coverage | Half-width | Error on the true axes | Median aspect chosen"
+    yield "True aspect | Error | Coverage | Half-width | Error on the true axes | Median chosen"
     points = np.random.default_rng(0).random((400, 3))
     for aspect in (0.25, 1, 4):
         true_axes = points * [1, 1, aspect]
