@@ -15,13 +15,15 @@ bool recovers(const Points& points, const bv::DesignOptions& options) {
 }
 
 void test_families() {
-  for (const Family family : {Family::fourier, Family::cosine, Family::tprs, Family::matern}) {
+  for (const Family family :
+       {Family::fourier, Family::cosine, Family::tprs, Family::matern, Family::wavelet}) {
     CHECK(recovers(grid({13, 14}), named(family, 61)));
     CHECK(recovers(grid({5, 6, 7}), named(family, 210)));
     for (const bv::Index dim : {1, 2, 3}) CHECK(recovers(scattered(301, dim), named(family, 40)));
   }
   CHECK(recovers(grid({1031}), named(Family::cosine, 1031)));
   CHECK(recovers(grid({120, 9}), named(Family::fourier, 1080)));
+  CHECK(recovers(scattered(20000, 2), named(Family::fourier, 480)));
   CHECK(recovers(scattered(1100, 2), named(Family::tprs, 40)));
   CHECK(recovers(scattered(4200, 2), named(Family::tprs, 40)));
 
