@@ -63,6 +63,20 @@ def test_slabs_of_many_points(family, n, weighted):
     assert fit.se == pytest.approx(stored.se, rel=1e-6)
 
 
+# Slabs take the rows in stretches of 2^17.
+def test_slabs_over_several_stretches():
+    rng = np.random.default_rng(0)
+    points, family = rng.random((135_000, 2)), bv.basis.Fourier(bounds=(0, 1))
+    y, x = planted(bases.fourier(points, 30, [(0, 1), (0, 1)]), rng)
+    y += 0.01 * x * rng.normal(size=len(x))
+    first, second = (
+        bv.estimate(y[::step], x[::step], points[::step], basis=family, d=480) for step in (1, -1)
+    )
+    np.testing.assert_allclose(first.candidates[:30], second.candidates[:30], rtol=1e-10)
+    assert first.se == pytest.approx(second.se, rel=1e-6)
+    assert first.beta == pytest.approx(2.5, abs=1e-3)
+
+
 @settings(max_examples=25)
 @given(
     seeds,

@@ -17,6 +17,8 @@ using linalg::Op;
 constexpr Index kSlabTerms = 16;
 constexpr double kSlabRadians = 1.25;
 constexpr Index kSlabBlock = 48;
+/// Rows are sorted within stretches of this many, whose data stay in cache.
+constexpr Index kSlabStretch = 1 << 17;
 
 double node_angle(Index node) { return kPi * (double(node) + 0.5) / kSlabTerms; }
 double turns_per_box(bool sines) { return sines ? 1 : 0.5; }
@@ -38,9 +40,9 @@ struct Slabs::Block {
   }
 
   const Index* rows = nullptr;
-  Index size = 0;
+  Index slab = 0, size = 0;
   /// The first axis's harmonics, a column for each point.
-  Matrix harmonics;
+  Matrix harmonics, scratch;
   /// From -1 to 1 across the slab.
   Values across = Values::Zero();
   Eigen::Array<double, kSlabBlock, kSlabTerms> polynomials;
@@ -49,15 +51,17 @@ struct Slabs::Block {
 Slabs::Slabs(const Box& box, bool sines, Index frequency)
     : box_(box),
       sines_(sines),
+      count_(1 + Index(kPi * turns_per_box(sines) * double(frequency) / kSlabRadians)),
       rows_(box.locations->n()),
-      starts_(2 + Index(kPi * turns_per_box(sines) * double(frequency) / kSlabRadians)),
+      starts_(1 + count_ * ceil_div(box.locations->n(), kSlabStretch)),
       to_coefficients_(kSlabTerms, kSlabTerms) {
   const Index n = box.locations->n();
   const Axis axis = box.axes[1];
   const auto slab_of = [&](Index row) {
     if (row % 65536 == 0) poll_interrupt();
     const double position = axis.position(box.locations->points(row, axis.column));
-    return std::min(static_cast<Index>(position * double(count())), count() - 1);
+    return row / kSlabStretch * count_ +
+           std::min(static_cast<Index>(position * double(count_)), count_ - 1);
   };
   for (Index row = 0; row < n; ++row) ++starts_[slab_of(row) + 1];
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
@@ -71,99 +75,101 @@ Slabs::Slabs(const Box& box, bool sines, Index frequency)
   }
 }
 
-Matrix Slabs::at_nodes(Index harmonics) const {
-  Vector turns(count() * kSlabTerms);
+Matrix Slabs::expansions(Index harmonics) const {
+  Vector turns(count_ * kSlabTerms);
   for (Index k = 0; k < turns.size(); ++k) {
     const double slabs = double(k / kSlabTerms) + (1 + std::cos(node_angle(k % kSlabTerms))) / 2;
-    turns[k] = turns_per_box(sines_) * slabs / double(count());
+    turns[k] = turns_per_box(sines_) * slabs / double(count_);
   }
   Matrix table(harmonics, turns.size());
   linalg::kernels().harmonics(turns.size(), turns.data(), sines_, harmonics, table.data());
-  return table;
+  Matrix result(harmonics, turns.size());
+  for (Index first = 0; first < turns.size(); first += kSlabTerms) {
+    linalg::multiply(table.middleCols(first, kSlabTerms), Op::plain, to_coefficients_,
+                     result.middleCols(first, kSlabTerms));
+  }
+  return result;
 }
 
-void Slabs::for_each_block(Index slab, Index harmonics,
-                           const std::function<void(Block&)>& use) const {
+void Slabs::for_each_block(Index harmonics, const std::function<void(Block&)>& use) const {
   const Axis along = box_.axes[0], across = box_.axes[1];
   const Matrix& points = box_.locations->points;
-  Block block;
-  block.harmonics.resize(harmonics, kSlabBlock);
-  double turns[kSlabBlock];
-  for (Index first = starts_[slab]; first < starts_[slab + 1]; first += kSlabBlock) {
-    poll_interrupt();
-    block.rows = &rows_[first];
-    block.size = std::min(kSlabBlock, starts_[slab + 1] - first);
-    // A loop that only gathers keeps many reads from memory in flight.
-    for (Index i = 0; i < block.size; ++i) {
-      turns[i] = points(block.rows[i], along.column);
-      block.across[i] = points(block.rows[i], across.column);
+  const auto visit = [&](Index slab, Index begin, Index end) {
+    Block block;
+    block.slab = slab;
+    block.harmonics.resize(harmonics, kSlabBlock);
+    double turns[kSlabBlock];
+    for (Index first = begin; first < end; first += kSlabBlock) {
+      block.rows = &rows_[first];
+      block.size = std::min(kSlabBlock, end - first);
+      // A loop that only gathers keeps many reads from memory in flight.
+      for (Index i = 0; i < block.size; ++i) {
+        turns[i] = points(block.rows[i], along.column);
+        block.across[i] = points(block.rows[i], across.column);
+      }
+      for (Index i = 0; i < block.size; ++i) {
+        turns[i] = turns_per_box(sines_) * along.position(turns[i]);
+        block.across[i] =
+            2 * (across.position(block.across[i]) * double(count_) - double(slab)) - 1;
+      }
+      linalg::kernels().harmonics(block.size, turns, sines_, harmonics, block.harmonics.data());
+      use(block);
     }
-    for (Index i = 0; i < block.size; ++i) {
-      turns[i] = turns_per_box(sines_) * along.position(turns[i]);
-      block.across[i] = 2 * (across.position(block.across[i]) * double(count()) - double(slab)) - 1;
-    }
-    linalg::kernels().harmonics(block.size, turns, sines_, harmonics, block.harmonics.data());
-    use(block);
+  };
+  const Index stretches = ceil_div(points.rows(), kSlabStretch);
+  Stage stage(stretches);
+  for (Index stretch = 0; stretch < stretches; ++stretch, stage.advance(1)) {
+    const Index* starts = &starts_[stretch * count_];
+    parallel_for(count_, [&](Index slab, int) { visit(slab, starts[slab], starts[slab + 1]); });
   }
 }
 
 Matrix Slabs::moments(Shape shape, const ConstRef& values) const {
-  const Index columns = std::max<Index>(values.cols(), 1), nodes = count() * kSlabTerms;
-  // What each node must weigh to stand in for the points of its slab.
-  Matrix weights(shape.first, nodes * columns);
-  Stage stage(count());
-  parallel_for(count(), [&](Index slab, int) {
-    Matrix sums = Matrix::Zero(shape.first, kSlabTerms * columns);
+  const Index columns = std::max<Index>(values.cols(), 1), terms = count_ * kSlabTerms;
+  Matrix sums = Matrix::Zero(shape.first, terms * columns);
+  for_each_block(shape.first, [&](Block& block) {
     Block::Values factor = Block::Values::Ones();
-    for_each_block(slab, shape.first, [&](Block& block) {
-      for (Index j = 0; j < columns; ++j) {
-        for (Index i = 0; i < block.size && values.size() > 0; ++i) {
-          factor[i] = values(block.rows[i], j);
-        }
-        block.tabulate(factor);
-        linalg::product_kernels().small_product(
-            shape.first, kSlabTerms, block.size, block.harmonics.data(), shape.first,
-            {block.polynomials.data(), 1, kSlabBlock}, &sums(0, j * kSlabTerms), shape.first, true);
-      }
-    });
     for (Index j = 0; j < columns; ++j) {
-      linalg::multiply(sums.middleCols(j * kSlabTerms, kSlabTerms), Op::plain,
-                       to_coefficients_.transpose(),
-                       weights.middleCols(j * nodes + slab * kSlabTerms, kSlabTerms));
+      for (Index i = 0; i < block.size && values.size() > 0; ++i) {
+        factor[i] = values(block.rows[i], j);
+      }
+      block.tabulate(factor);
+      linalg::product_kernels().small_product(
+          shape.first, kSlabTerms, block.size, block.harmonics.data(), shape.first,
+          {block.polynomials.data(), 1, kSlabBlock}, &sums(0, j * terms + block.slab * kSlabTerms),
+          shape.first, true);
     }
-    stage.advance(1);
   });
-  const Matrix harmonics = at_nodes(shape.second);
+  const Matrix expanded = expansions(shape.second);
   Matrix result = Matrix::Zero(shape.first * shape.second, columns);
   for (Index j = 0; j < columns; ++j) {
-    linalg::add_product(1, weights.middleCols(j * nodes, nodes), Op::plain, harmonics,
-                        Op::transposed, Matrix::Map(&result(0, j), shape.first, shape.second));
+    linalg::add_product(1, sums.middleCols(j * terms, terms), Op::plain, expanded, Op::transposed,
+                        Matrix::Map(&result(0, j), shape.first, shape.second));
   }
   return result;
 }
 
 void Slabs::synthesise(Shape shape, const Matrix& spectra, Ref out) const {
-  const Matrix harmonics = at_nodes(shape.second);
-  parallel_for(count(), [&](Index slab, int) {
-    const Matrix expansions = linalg::product(harmonics.middleCols(slab * kSlabTerms, kSlabTerms),
-                                              Op::plain, to_coefficients_);
-    Matrix coefficients(shape.first, kSlabTerms * out.cols()), partial(shape.first, kSlabBlock);
+  const Matrix expanded = expansions(shape.second);
+  const Index terms = expanded.cols();
+  Matrix coefficients(shape.first, terms * out.cols());
+  for (Index j = 0; j < out.cols(); ++j) {
+    linalg::multiply(Matrix::Map(&spectra(0, j), shape.first, shape.second), Op::plain, expanded,
+                     coefficients.middleCols(j * terms, terms));
+  }
+  for_each_block(shape.first, [&](Block& block) {
+    block.tabulate(Block::Values::Ones());
+    block.scratch.resizeLike(block.harmonics);
+    double found[kSlabBlock];
     for (Index j = 0; j < out.cols(); ++j) {
-      linalg::multiply(Matrix::Map(&spectra(0, j), shape.first, shape.second), Op::plain,
-                       expansions, coefficients.middleCols(j * kSlabTerms, kSlabTerms));
+      linalg::product_kernels().small_product(
+          shape.first, block.size, kSlabTerms,
+          &coefficients(0, j * terms + block.slab * kSlabTerms), shape.first,
+          {block.polynomials.data(), kSlabBlock, 1}, block.scratch.data(), shape.first, false);
+      linalg::kernels().column_dots(shape.first, block.size, block.scratch.data(),
+                                    block.harmonics.data(), found);
+      for (Index i = 0; i < block.size; ++i) out(block.rows[i], j) = found[i];
     }
-    for_each_block(slab, shape.first, [&](Block& block) {
-      block.tabulate(Block::Values::Ones());
-      double found[kSlabBlock];
-      for (Index j = 0; j < out.cols(); ++j) {
-        linalg::product_kernels().small_product(
-            shape.first, block.size, kSlabTerms, &coefficients(0, j * kSlabTerms), shape.first,
-            {block.polynomials.data(), kSlabBlock, 1}, partial.data(), shape.first, false);
-        linalg::kernels().column_dots(shape.first, block.size, partial.data(),
-                                      block.harmonics.data(), found);
-        for (Index i = 0; i < block.size; ++i) out(block.rows[i], j) = found[i];
-      }
-    });
   });
 }
 

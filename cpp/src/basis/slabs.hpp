@@ -26,14 +26,15 @@ class Slabs {
  private:
   struct Block;
 
-  Index count() const { return static_cast<Index>(starts_.size()) - 1; }
-  /// The second axis's harmonics at the Chebyshev nodes of each slab in turn, a column for each.
-  Matrix at_nodes(Index harmonics) const;
-  void for_each_block(Index slab, Index harmonics, const std::function<void(Block&)>& use) const;
+  /// For each of the second axis's harmonics, a row of its Chebyshev coefficients slab by slab.
+  Matrix expansions(Index harmonics) const;
+  /// In threads, but never on two blocks of one slab at once.
+  void for_each_block(Index harmonics, const std::function<void(Block&)>& use) const;
 
   const Box& box_;
   bool sines_;
-  /// The rows slab by slab, and where each slab begins.
+  Index count_;
+  /// Each stretch of rows sorted by slab, and where each slab of each stretch begins.
   std::vector<Index> rows_, starts_;
   /// Turns a row of values at a slab's nodes into Chebyshev coefficients.
   Matrix to_coefficients_;
