@@ -46,7 +46,7 @@ def large(setting: Setting, report: Report) -> None:
     report.at_most(f"{name}, over the time of a million", growth, 12)
     report.row(f"{name}: {figure(growth)} times as long as 10⁶", run.time, run.memory)
     row("The same, wavelets alone", *most, basis="wavelet")
-    row("The same, Fourier, d = 1000", *most, basis="fourier", d=1000)
+    row("The same, cosine, d = 1000", *most, basis="cosine", d=1000)
     del most
 
     row("10⁶ scattered points, wavelets, d = n", *million, basis="wavelet", d=10**6)
