@@ -133,7 +133,8 @@ class ProcessEstimator(Estimator):
             white, log_determinant = self._whiten(covariance, y, regressors)
         except np.linalg.LinAlgError:
             return _IMPOSSIBLE
-        white = np.linalg.qr(white, mode="r")  # The same lengths and angles in a few rows.
+        # R has the same lengths and angles in a few rows.
+        white = np.asarray(np.linalg.qr(white, mode="r"), np.float64)
         residual = outside(extend(white[:, :0], white[:, :-1]), white[:, -1])
         # The floor keeps a noiseless outcome finite.
         variance = max(inner(residual, residual) / self.n, 1e-26)
