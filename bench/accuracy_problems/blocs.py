@@ -26,9 +26,8 @@ def expansion(
     """Function j proposes the effect plus biases[:, j]."""
     x = of_x @ basis.T
     y = EFFECT * x + (of_x * biases) @ basis.T + noise
-    return Problem(
-        name, coords, x, y, basis, True, oracle(basis, x, y, (of_x != 0) & (biases == 0))
-    )
+    valid = (of_x != 0) & (biases == 0)
+    return Problem(name, coords, x, y, basis, True, oracle(basis, x, y, valid))
 
 
 def sizes(rng: np.random.Generator, replicates: int, d: int, support: int) -> Floats:
@@ -76,7 +75,7 @@ def pluralities(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:
     )
     yield replace(with_white, basis=on_grid[1])
     tied = np.broadcast_to(np.arange(200) % 2, of_x.shape)
-    yield expansion("Two equal blocs", *on_grid, of_x, tied, normal())
+    yield replace(expansion("Two equal blocs", *on_grid, of_x, tied, normal()), oracle=None)
     yield expansion("No confounder", *on_grid, of_x, 0 * half, normal())
 
 
@@ -92,7 +91,7 @@ def series(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:
         times = np.arange(n, dtype=float)[:, None]
         pattern = np.resize(np.repeat(np.arange(len(shares)), shares), n)
         biases = rng.permuted(np.tile(pattern, (replicates, 1)), axis=1)
-        yield expansion(
+        problem = expansion(
             f"Series of {n}, {shares[0]}0% valid, noise sd {sd}",
             times,
             bv.basis.cosine(times, n),
@@ -100,6 +99,8 @@ def series(rng: np.random.Generator, replicates: int) -> Iterator[Problem]:
             biases,
             sd * rng.normal(size=(replicates, n)),
         )
+        # No estimator can choose between equal blocs, so an oracle is no yardstick for them.
+        yield problem if shares[0] > shares[1] else replace(problem, oracle=None)
 
     noise = rng.normal(size=(replicates, 300))
     for step in range(1, 300):

@@ -177,6 +177,8 @@ def test_stored_and_streamed_knot_functions(n, d):
     points = rng.random((n, 2))
     basis = bv.basis.tprs(points, d)
     y, x = planted(basis, rng)
+    # The rest of x is near the rounding error of streamed functions, so only one route sees it.
+    x = basis @ (x @ basis) / n
     fit = bv.estimate(y, x, points, basis="tprs", d=d)
     np.testing.assert_allclose(fit.candidates, (y @ basis) / (x @ basis), rtol=1e-6)
     assert fit.se == pytest.approx(bv.estimate(y, x, basis=basis).se, rel=1e-5)

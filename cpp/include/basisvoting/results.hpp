@@ -53,7 +53,7 @@ struct Scale {
   double se = 0;
   /// The automatic estimate is the sum of weight * slope. A negative weight extrapolates a trend.
   double weight = 0;
-  /// The same for least squares, which takes every function.
+  /// The same for all functions pooled, which is least squares if nothing is adjusted for.
   double ols_slope = 0;
   double ols_weight = 0;
 };
