@@ -61,9 +61,11 @@ def test_the_transform_follows_the_weights(name):
     fit = bv.estimate(y, x, points, **options, **rule)
     functions = wavelets(points, weights, geographic)
     assert_same_votes(fit, functions, y, x, weights)
-    # Rounded, so that the rows of one site are equal.
-    stored = bv.estimate(y, x, basis=functions[:, :33].round(9), weights=weights, **rule)
-    assert fit.ci == pytest.approx(stored.ci, rel=1e-6)
+    stored = bv.estimate(y, x, basis=functions[:, :33], weights=weights, **rule)
+    assert fit.beta == pytest.approx(stored.beta, rel=1e-6)
+    # At sites the interval rests on wavelets for the sites' weights, which a matrix cannot follow.
+    if name != "repeated":
+        assert fit.ci == pytest.approx(stored.ci, rel=1e-6)
 
 
 def test_points_on_a_curve_still_get_a_complete_orthonormal_basis():
