@@ -88,3 +88,10 @@ def test_a_basis_with_one_distinct_row_is_refused():
     s = bv.simulate.sites(3, 40).draw()
     with pytest.raises(ValueError, match="all its rows are equal"):
         bv.estimate(s.y, s.x, basis=np.ones((120, 2)))
+
+
+def test_an_exact_fit_at_sites_lies_within_its_interval():
+    x, coords = np.random.default_rng(0).normal(size=20), np.zeros((20, 2))
+    coords[[0, 1, 6]] = [1, 0], [0, 1], [2, 0]
+    fit = bv.estimate(x, x, coords, bandwidth="silverman", level=0.0625)
+    assert fit.ci[0] <= fit.beta <= fit.ci[1]

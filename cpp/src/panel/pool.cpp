@@ -87,7 +87,10 @@ Fit stretch(const Estimate& automatic, Fit paper, const VoteOptions& options) {
   both.verdict = std::max(paper.verdict, automatic.verdict);
   const double beta = paper.beta;
   conclude(both, options, unit, paper);
+  // The change of units rounds, which must neither move the mode nor leave it outside.
   paper.beta = beta;
+  paper.ci_low = std::min(paper.ci_low, beta);
+  paper.ci_high = std::max(paper.ci_high, beta);
   return paper;
 }
 
