@@ -145,3 +145,9 @@ def test_bases_and_mode(call, message):
 def test_a_misspelt_keyword_is_refused_with_the_valid_ones(call):
     with pytest.raises(TypeError, match=r"no argument 'kernal'.*'bandwidth'.*mean 'kernel'"):
         call(kernal="gaussian")
+
+
+@pytest.mark.parametrize("basis", ["auto", "cosine", "matern", "wavelet"])
+def test_locations_that_differ_by_the_least_float_are_one(basis):
+    with pytest.raises(ValueError, match="single distinct location"):
+        bv.Design(np.array([0, 5e-324] * 10), basis=basis)

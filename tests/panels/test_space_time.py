@@ -140,3 +140,11 @@ def test_refusals(change, message):
     y, x, coords, time = scattered()
     with pytest.raises(ValueError, match=message):
         bv.estimate(y, x, **{"coords": coords, "time": time, **change})
+
+
+def test_a_matrix_whose_leading_columns_are_zero_is_refused():
+    y, x = np.random.default_rng(0).normal(size=(2, 60))
+    places, periods = np.divmod(np.arange(60), 2)
+    basis = np.c_[np.zeros((60, 4)), places == 0, places == 1]
+    with pytest.raises(ValueError, match="leading columns"):
+        bv.estimate(y, x, basis=basis, time=periods)

@@ -90,7 +90,11 @@ void centre_and_scale(Locations& locations) {
   // Halves, so that no difference overflows.
   const Vector low = points.colwise().minCoeff() / 2, high = points.colwise().maxCoeff() / 2;
   const double half_extent = (high - low).maxCoeff();
-  if (half_extent == 0) return;
+  if (half_extent == 0) {
+    // Points that differ in the last bit of a subnormal number are one location, too.
+    points.rowwise() = points.row(0).eval();
+    return;
+  }
   locations.unit = 2 * half_extent;
   for (Index axis = 0; axis < points.cols(); ++axis) {
     const double half_centre = low[axis] / 2 + high[axis] / 2;

@@ -93,6 +93,9 @@ Fit LinearPanel::estimate(Strided y, Strided x, const VoteOptions& options, Inde
     Fit paper = plan_estimate(row_plan(), y, x, options, d);
     result = succeeded(paper) ? stretch(result, std::move(paper), options) : paper;
   }
+  if (succeeded(result) && !std::isfinite(result.ci_high - result.ci_low)) {
+    result.failure = Failure::out_of_range;
+  }
   if (!succeeded(result)) static_cast<Estimate&>(result) = fit::failed(result, result.failure);
   if (explains && result.time_scale > 0) {
     const bool is_matrix = options_.basis.family == Family::matrix;

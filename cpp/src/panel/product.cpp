@@ -43,6 +43,7 @@ class ProductFunctions : public Functions {
       : where_(where), weights_(nuisance.weights), roots_(where.cells.sums(weights_).cwiseSqrt()) {
     list_periods();
     factor_periods(place_functions());
+    if (size() == 0) refuse("basis has only zeros in its leading columns; remove those columns");
     for (Index rank = 0; rank < most_per_period_; ++rank) {
       std::vector<const Period*> held;
       for (const Period& period : periods_) {
