@@ -13,7 +13,7 @@ Config config() {
   const ExecutionScope scope(defaults);
   Config result;
   result.version = BASISVOTING_VERSION;
-  result.instruction_set = use_avx2() ? "avx2" : "baseline";
+  result.instruction_set = use_avx512() ? "avx512" : use_avx2() ? "avx2" : "baseline";
 #ifdef EIGEN_PATCH_VERSION  // From Eigen 5, whose "world" stays at 3.
   result.eigen_version =
       text(EIGEN_MAJOR_VERSION, ".", EIGEN_MINOR_VERSION, ".", EIGEN_PATCH_VERSION);

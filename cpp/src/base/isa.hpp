@@ -3,7 +3,7 @@
 // The build compiles each file whose name ends in kernels.cpp once per instruction set, with
 // BASISVOTING_ISA set to its name and Eigen's namespace renamed to match. Such a file must keep all
 // its code in that namespace or an anonymous one, and must instantiate no container or algorithm
-// of the standard library: the linker could hand the AVX2 copy to baseline callers.
+// of the standard library: the linker could hand the AVX copy to baseline callers.
 #pragma once
 
 namespace basisvoting {
@@ -17,7 +17,8 @@ bool use_avx512();
 
 /// Declares `Table` providers for each instruction set and `const Table& kernels()` to pick one.
 #ifdef BASISVOTING_HAS_AVX2
-#define BASISVOTING_PICK_KERNELS (use_avx2() ? avx2::table() : baseline::table())
+#define BASISVOTING_PICK_KERNELS \
+  (use_avx512() ? avx512::table() : use_avx2() ? avx2::table() : baseline::table())
 #else
 #define BASISVOTING_PICK_KERNELS baseline::table()
 #endif
@@ -28,6 +29,9 @@ bool use_avx512();
   namespace avx2 {                                         \
   const Table& table();                                    \
   }                                                        \
+  namespace avx512 { \
+  const Table& table(); \
+  } \
   inline const Table& kernels() {                          \
     static const Table& chosen = BASISVOTING_PICK_KERNELS; \
     return chosen;                                         \

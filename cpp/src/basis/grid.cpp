@@ -149,14 +149,19 @@ void GridColumns::analyse(const ConstRef& values, Ref out) const {
     transform(Direction::analyse, ordered, spectra);
   }
   for (Index k = 0; k < out.cols(); ++k) {
-    for (Index j = 0; j < out.rows(); ++j) out(j, k) = spectra(place_[j], k);
+    const double* spectrum = &spectra(0, k);
+    std::transform(place_.begin(), place_.begin() + out.rows(), &out(0, k),
+                   [=](Index place) { return spectrum[place]; });
   }
 }
 
 void GridColumns::synthesise(const ConstRef& coefficients, Ref out) const {
-  Matrix spectra = Matrix::Zero(spectrum_size_, out.cols());
+  Matrix spectra(spectrum_size_, out.cols());
+  std::fill_n(spectra.data(), spectra.size(), 0.0);
   for (Index k = 0; k < out.cols(); ++k) {
-    for (Index j = 0; j < coefficients.rows(); ++j) spectra(place_[j], k) = coefficients(j, k);
+    const double* given = coefficients.col(k).data();
+    double* spectrum = &spectra(0, k);
+    for (Index j = 0; j < coefficients.rows(); ++j) spectrum[place_[j]] = given[j];
   }
   transform(Direction::synthesise, spectra, out);
   const std::vector<Index>& cell_of = box_->cell_of;

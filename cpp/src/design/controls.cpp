@@ -6,12 +6,12 @@
 #include "base/checks.hpp"
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
+#include "design/kernels.hpp"
 #include "linalg/kernels.hpp"
 #include "linalg/products.hpp"
 
 namespace basisvoting::design {
 
-using linalg::kernels;
 using linalg::Op;
 
 Controls::Controls(Index rows, const DesignOptions& options, double least_dispersion)
@@ -69,13 +69,12 @@ void Controls::set_covariates(MatrixView given) {
     const Standardized standard =
         standardize(given.data + j * given.col_stride, given.row_stride, column.data());
     if (!standard.finite) check_finite("covariates", given);
-    const double before = inner(column.data(), column.data());
-    for (int pass = 0; pass < 2; ++pass) {
+        for (int pass = 0; pass < 2; ++pass) {
       regress_out(kept, column);
       if (intercept) column.array() -= mean(column.data());
     }
     const double after = inner(column.data(), column.data());
-    if (is_exhausted(before, after)) continue;
+    if (is_exhausted(standard.squares, after)) continue;
     column /= std::sqrt(after);
     ++kept;
   }
@@ -89,13 +88,11 @@ void Controls::set_covariates(MatrixView given) {
 }
 
 double Controls::inner(const double* a, const double* b) const {
-  if (weights.size() == 0) return kernels().dot(n, a, b);
-  return (weights.array() * Eigen::ArrayXd::Map(a, n) * Eigen::ArrayXd::Map(b, n)).sum();
+  return kernels().inner(n, weights_or_null(), a, b);
 }
 
 double Controls::mean(const double* values) const {
-  return (weights.size() ? kernels().dot(n, weights.data(), values) : kernels().sum(n, values)) /
-         static_cast<double>(n);
+  return kernels().centred_sum(n, weights_or_null(), values, {1, 0, 0}) / static_cast<double>(n);
 }
 
 void Controls::regress_out(Ref values) const { regress_out(covariates.cols(), values); }
@@ -115,7 +112,7 @@ Controls::Standardized Controls::standardize(const double* values, Index stride,
     for (Index i = 0; i < n; ++i) out[i] = values[i * stride];
     values = out;
   }
-  const auto [least, most, finite] = kernels().extremes(n, values);
+  const auto [least, most, finite] = linalg::kernels().extremes(n, values);
   Standardized result;
   result.finite = finite;
   if (!finite) return result;
@@ -125,13 +122,13 @@ Controls::Standardized Controls::standardize(const double* values, Index stride,
   const int exponent = size > 0 ? std::clamp(std::ilogb(size), -1021, 1021) : 0;
   result.scale = std::ldexp(1.0, exponent);
   const double shrink = 1 / result.scale;
-  const double middle = intercept ? least * shrink / 2 + most * shrink / 2 : 0;
-  kernels().affine(n, shrink, middle, values, out);
+  Centring centring{shrink, 0, 0};
   if (intercept) {
-    const double rest = mean(out);
-    kernels().affine(n, 1, rest, out, out);
-    result.mean = middle + rest;
+    centring.shift = least * shrink / 2 + most * shrink / 2;
+    centring.rest = kernels().centred_sum(n, weights_or_null(), values, centring) / double(n);
   }
+  result.mean = centring.shift + centring.rest;
+  result.squares = kernels().centre(n, weights_or_null(), values, centring, out);
   return result;
 }
 

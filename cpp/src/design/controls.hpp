@@ -19,6 +19,8 @@ class Controls {
   /// The weighted inner product of two vectors of length n.
   double inner(const double* a, const double* b) const;
   double mean(const double* values) const;
+  /// As the kernels take them.
+  const double* weights_or_null() const { return weights.size() ? weights.data() : nullptr; }
 
   /// Removes from each column its weighted projection on `covariates`.
   void regress_out(Ref values) const;
@@ -28,6 +30,8 @@ class Controls {
     bool finite = false;
     /// values = scale (out + mean).
     double scale = 1, mean = 0;
+    /// The weighted sum of the squares of out.
+    double squares = 0;
   };
   Standardized standardize(const double* values, Index stride, double* out) const;
 

@@ -8,6 +8,7 @@
 #include "base/memory.hpp"
 #include "basis/stored.hpp"
 #include "design/rank.hpp"
+#include "linalg/kernels.hpp"
 #include "linalg/products.hpp"
 #include "linalg/triangular.hpp"
 
@@ -137,6 +138,12 @@ double Factor::inflation(Index d) const {
   return is_orthogonal() ? 1 : traces_[d - 1] / static_cast<double>(std::max<Index>(rank(d), 1));
 }
 
+void Factor::shrink(const ConstRef& in, Ref out) const {
+  for (Index k = 0; k < in.cols(); ++k) {
+    linalg::kernels().times(in.rows(), shrink_.data(), in.col(k).data(), out.col(k).data());
+  }
+}
+
 void Factor::project(const ConstRef& values, Ref out) const {
   const Index d = out.rows();
   if (weights_.size() > 0) {
@@ -144,7 +151,7 @@ void Factor::project(const ConstRef& values, Ref out) const {
   } else {
     columns_->analyse(values, out);
   }
-  out.array().colwise() *= shrink_.head(d).array();
+  shrink(out, out);
   if (columns_are_q_) return;
   const Matrix sums = out;
   linalg::multiply_upper(r_inverse_.topLeftCorner(d, d), Op::transposed, sums, out);
@@ -152,11 +159,11 @@ void Factor::project(const ConstRef& values, Ref out) const {
 
 void Factor::expand(const ConstRef& coordinates, Ref out) const {
   const Index d = coordinates.rows();
-  Matrix coefficients = coordinates;
+  Matrix coefficients(d, coordinates.cols());
   if (!columns_are_q_) {
     linalg::multiply_upper(r_inverse_.topLeftCorner(d, d), Op::plain, coordinates, coefficients);
   }
-  coefficients.array().colwise() *= shrink_.head(d).array();
+  shrink(columns_are_q_ ? coordinates : ConstRef(coefficients), coefficients);
   columns_->synthesise(coefficients, out);
 }
 

@@ -48,6 +48,7 @@ class Factor {
   void factor_by_householder();
   void store_q();
   void invert();
+  void shrink(const ConstRef& in, Ref out) const;
 
   basis::ColumnsPtr columns_;
   basis::Traits traits_;

@@ -5,7 +5,7 @@
 #include <iomanip>
 
 #include "base/checks.hpp"
-#include "linalg/kernels.hpp"
+#include "linalg/product_kernels.hpp"
 #include "linalg/products.hpp"
 #include "linalg/symmetric_eigen.hpp"
 
@@ -122,11 +122,10 @@ void Frame::apply_covariance(const ConstRef& in, Ref out) const {
   const Index size = in.rows();
   if (map_ == Map::drop_one) {
     const Matrix& inverse = factor_.r_inverse();
-    linalg::kernels().upper_square_product(size, d_, inverse.data(), inverse.rows(), in.data(),
-                                           out.data());
+    linalg::product_kernels().upper_square_product(size, d_, inverse.data(), inverse.rows(), in.cols(), in.data(), out.data());
   } else if (map_ == Map::projection) {
     const auto r = factor_.r().topLeftCorner(size, size);
-    Vector z(size);
+    Matrix z(size, in.cols());
     linalg::multiply_upper(r, Op::plain, in, z);
     linalg::multiply_upper(r, Op::transposed, z, out);
   } else {
@@ -140,7 +139,7 @@ void Frame::apply_covariance(const ConstRef& in, Ref out) const {
 
 void Frame::apply(Map map, bool transposed, const ConstRef& in, Ref out) const {
   if (map == Map::identity) {
-    out = in;
+    for (Index k = 0; k < in.cols(); ++k) std::copy_n(in.col(k).data(), d_, out.col(k).data());
     return;
   }
   const Matrix& upper = map == Map::drop_one ? factor_.r_inverse() : factor_.r();

@@ -38,7 +38,8 @@ class Frame {
   void to_coordinates(const ConstRef& g, Ref out) const { apply(map_, true, g, out); }
   /// The drop-one T, whatever the candidates.
   void to_least_squares(const ConstRef& z, Ref out) const { apply(Map::drop_one, false, z, out); }
-  /// out = T (I + J J') T' in, for the leading block of as many rows as `in`, one column, has.
+  /// out = T (I + J J') T' in, for the leading block of as many rows as `in` has. Both are
+  /// contiguous, with one or two columns.
   void apply_covariance(const ConstRef& in, Ref out) const;
 
   Vector variance, least_squares_variance;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/kernels.hpp"
+#include "design/kernels.hpp"
 
 namespace basisvoting::design {
 
@@ -19,7 +19,7 @@ Sample reduce(const Controls& controls, Strided y, Strided x, Ref out) {
   sample.y = controls.standardize(y.data, y.stride, ys);
   if (!sample.x.finite || !sample.y.finite) return fail(Failure::not_finite);
 
-  double xx = controls.inner(xs, xs);
+  double xx = sample.x.squares;
   const double mean = controls.intercept ? 0 : controls.mean(xs);
   const double varying = xx - mean * mean * static_cast<double>(controls.n);
   if (controls.is_exhausted(xx, xx) || varying < 64 * kEpsilon * xx) {
@@ -33,8 +33,8 @@ Sample reduce(const Controls& controls, Strided y, Strided x, Ref out) {
   }
 
   sample.slope = controls.inner(xs, ys) / xx;
-  linalg::kernels().axpy(controls.n, -sample.slope, xs, ys);
-  const double xy = controls.inner(xs, ys), yy = controls.inner(ys, ys);
+  const auto [xy, yy] =
+      kernels().remove_slope(controls.n, controls.weights_or_null(), sample.slope, xs, ys);
   sample.products << xx, xy, xy, yy;
   sample.rounding << 4 * kEpsilon, 4 * kEpsilon * (1 + std::abs(sample.slope));
   // Counts that hardly vary are still measured against their family's noise.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "design/kernels.hpp"
 #include "linalg/kernels.hpp"
 
 namespace basisvoting::fit {
@@ -14,8 +15,8 @@ class FrameCovariance : public vote::Covariance {
  public:
   explicit FrameCovariance(const design::Frame& frame) : frame_(frame) {}
 
-  void apply(Index size, const double* in, double* out) const override {
-    frame_.apply_covariance(Vector::Map(in, size), Vector::Map(out, size));
+  void apply(Index size, Index count, const double* in, double* out) const override {
+    frame_.apply_covariance(Matrix::Map(in, size, count), Matrix::Map(out, size, count));
   }
 
  private:
@@ -69,7 +70,7 @@ vote::Units Analysis::units() const {
   return {ratio * sample_->slope, ratio * (sample_->normalizer[0] / sample_->normalizer[1])};
 }
 
-void Analysis::run(const design::Model& model, std::shared_ptr<const design::Frame> frame,
+bool Analysis::run(const design::Model& model, std::shared_ptr<const design::Frame> frame,
                    const design::Sample& sample, const ConstRef& z, const VoteOptions& options,
                    vote::Extras extras, vote::Estimator& estimator) {
   model_ = &model;
@@ -77,7 +78,9 @@ void Analysis::run(const design::Model& model, std::shared_ptr<const design::Fra
   sample_ = &sample;
   const Index d = frame_->d();
   const Eigen::Array2d& normalizer = sample.normalizer;
-  coordinates_ = z.topRows(d) * normalizer.matrix().asDiagonal();
+  const linalg::Kernels& fast = linalg::kernels();
+  coordinates_.resize(d, 2);
+  for (const Index a : {0, 1}) fast.affine(d, normalizer[a], 0, z.col(a).data(), &coordinates_(0, a));
   frame_->fit_covariates(coordinates_);
   coefficients_.resize(d, 2);
   frame_->to_coefficients(coordinates_, coefficients_);
@@ -100,7 +103,7 @@ void Analysis::run(const design::Model& model, std::shared_ptr<const design::Fra
     data.support_variance = frame_->least_squares_variance.data();
   }
 
-  const auto dot = linalg::kernels().dot;
+  const auto dot = fast.dot;
   const auto residual = [&](Index a, Index b) {
     return normalizer[a] *
            (sample.products(a, b) * normalizer[b] - dot(d, z.col(a).data(), &coordinates_(0, b)));
@@ -122,7 +125,7 @@ void Analysis::run(const design::Model& model, std::shared_ptr<const design::Fra
       std::sqrt(model.controls().least_variance) * normalizer[1] / sample.y.scale;
   data.y_variance_floor = variance_floor(1) + least_noise * least_noise;
 
-  estimator.infer(data, in_units(options, units()), extras, inference_);
+  return estimator.infer(data, in_units(options, units()), extras, inference_);
 }
 
 bool Analysis::keeps_quiet_functions() const {
@@ -133,42 +136,42 @@ void Analysis::check_coordinates(Ref out) const {
   const Index d = frame_->d();
   const vote::Influence& influence = inference_.influence;
   out.bottomRows(out.rows() - d).setZero();
-  auto weights = out.col(0).head(d), confounder = out.col(1).head(d);
+  auto weights = out.col(0).head(d);
   if (influence.orthonormal) {
-    weights = Vector::Map(influence.inside.data(), d);
+    std::copy_n(influence.inside.data(), d, weights.data());
   } else {
     frame_->to_coordinates(Vector::Map(influence.inside.data(), d), weights);
   }
   frame_->fit_covariates(weights);
+  const linalg::Kernels& fast = linalg::kernels();
+  const double* x = coordinates_.data();
   // The part of x outside the basis is x, which variance_ratio adds, less this.
-  weights -= influence.outside * coordinates_.col(0);
-  confounder = coordinates_.col(1) - inference_.beta * coordinates_.col(0);
+  fast.axpy(d, -influence.outside, x, weights.data());
+  double* confounder = &out(0, 1);
+  std::copy_n(coordinates_.col(1).data(), d, confounder);
+  fast.axpy(d, -inference_.beta, x, confounder);
   // Functions that carry only noise stay in the residual, which at d = n has nothing else.
-  for (Index j = 0; j < d && keeps_quiet_functions(); ++j) {
-    if (influence.quiet[static_cast<std::size_t>(j)]) confounder[j] = 0;
-  }
+  if (keeps_quiet_functions()) fast.times(d, influence.loud.data(), confounder, confounder);
 }
 
 double Analysis::variance_ratio(const ConstRef& columns, Ref fields) const {
   const design::Controls& controls = model_->controls();
-  const linalg::Kernels& fast = linalg::kernels();
-  const Index n = controls.n;
+  const Eigen::Array2d& normalizer = sample_->normalizer;
   controls.regress_out(fields);
-  fast.axpy(n, inference_.influence.outside * sample_->normalizer[0], columns.col(0).data(),
-            &fields(0, 0));
-  fast.axpy(n, -sample_->normalizer[1], columns.col(1).data(), &fields(0, 1));
-  fast.axpy(n, inference_.beta * sample_->normalizer[0], columns.col(0).data(), &fields(0, 1));
-  fields = fields.cwiseAbs2();
-  if (controls.weights.size() > 0) fields.array().colwise() *= controls.weights.array();
-  const double independent = fast.sum(n, &fields(0, 0)) * fast.sum(n, &fields(0, 1)) /
-                             static_cast<double>(controls.counted);
+  const design::Blend influence{&fields(0, 0), inference_.influence.outside * normalizer[0], 0};
+  const design::Blend noise{&fields(0, 1), inference_.beta * normalizer[0], -normalizer[1]};
+  const design::Squares squares =
+      design::kernels().squares(controls.n, controls.weights_or_null(), columns.col(0).data(),
+                                columns.col(1).data(), influence, noise);
+  const double independent = squares.first * squares.second / static_cast<double>(controls.counted);
   if (!(independent > 0)) return 1;
-  const double excess = fast.dot(n, &fields(0, 0), &fields(0, 1)) / independent - 1;
+  const double excess = squares.product / independent - 1;
 
   // Fitting mixes each residual with the others, which dilutes the excess by the share fitted.
   Index free = frame_->residual_dof;
-  const auto& quiet = inference_.influence.quiet;
-  if (keeps_quiet_functions()) free += std::count(quiet.begin(), quiet.end(), 1);
+  if (const Index d = frame_->d(); keeps_quiet_functions()) {
+    free += d - static_cast<Index>(linalg::kernels().sum(d, inference_.influence.loud.data()));
+  }
   if (free == 0) return 1;
   constexpr double kLeastShare = 1.0 / 3;
   return 1 + std::max(excess, 0.0) / std::max(double(free) / double(controls.counted), kLeastShare);

@@ -24,8 +24,8 @@ void describe(const vote::Inference& inference, const ConstRef& x, const ConstRe
 class Analysis {
  public:
   /// `z` holds the coordinates of the sample's two columns; `sample` must outlive the analysis's
-  /// use.
-  void run(const design::Model& model, std::shared_ptr<const design::Frame> frame,
+  /// use. Returns as Estimator::infer.
+  bool run(const design::Model& model, std::shared_ptr<const design::Frame> frame,
            const design::Sample& sample, const ConstRef& z, const VoteOptions& options,
            vote::Extras extras, vote::Estimator& estimator);
 

@@ -38,7 +38,7 @@ class Worker {
     const Index n = model.controls().n;
     const Index most = round.attempt.is_complete ? model.factor().d() : round.plan.most_d(model);
     const bool trims_d = !round.attempt.is_complete && round.plan.trims_d(model, round.options);
-    const vote::Extras extras{round.detail != nullptr, round.plan.attempts().size() > 1};
+    vote::Extras extras{round.detail != nullptr, {}};
     columns_.resize(n, 2 * size);
     samples_.resize(size);
     analyses_.resize(size);
@@ -66,13 +66,13 @@ class Worker {
                               : most;
       if (!frame_ || frame_->d() != d) frame_ = model.frame(d, round.options.candidates);
       Analysis& analysis = analyses_[k];
-      analysis.run(model, frame_, samples_[k], pair(z_, k), round.options, extras, estimator_);
-      if (extras.likelihood) {
-        const vote::Inference& inference = analysis.inference();
-        if (round.attempt.needs_bloc && !inference.has_bloc) continue;
-        if (!(inference.likelihood > round.likelihood[replicate] + vote::kPenalty)) continue;
-        round.likelihood[replicate] = inference.likelihood;
+      if (round.plan.attempts().size() > 1) {
+        extras.contest = {round.likelihood[replicate] + vote::kPenalty, round.attempt.needs_bloc};
       }
+      if (!analysis.run(model, frame_, samples_[k], pair(z_, k), round.options, extras, estimator_)) {
+        continue;
+      }
+      round.likelihood[replicate] = analysis.inference().likelihood;
       checked_.push_back(k);
     }
     check_variances(round, first);

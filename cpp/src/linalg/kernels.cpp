@@ -8,131 +8,53 @@ namespace {
 
 using Values = Eigen::Map<Eigen::ArrayXd>;
 using ConstValues = Eigen::Map<const Eigen::ArrayXd>;
-using Quad = Eigen::Array4d;
 using StripColumn = Eigen::Array<double, kStrip, 1>;
 
-static_assert(4 % kLanes == 0, "build this file without AVX-512");
-
-void gemv(bool transpose, Index m, Index k, double alpha, const double* a_data, Index lda,
-          const double* b_data, double* c_data) {
-  const Eigen::Map<const Eigen::MatrixXd, 0, Eigen::OuterStride<>> a(a_data, transpose ? k : m,
-                                                                     transpose ? m : k, lda);
-  const auto b = Eigen::VectorXd::Map(b_data, k);
-  auto c = Eigen::VectorXd::Map(c_data, m);
-  if (transpose) {
-    c.noalias() += alpha * a.transpose() * b;
-  } else {
-    c.noalias() += alpha * a * b;
-  }
-}
-
-/// out += c c' in for adjacent columns c, which stay in cache between their two uses.
-template <int Cols>
-void add_outer_squares(Index m, const double* c, Index ldc, const double* in, double* out) {
-  const Index whole = m - m % kLanes;
-  Packet along[Cols];
-  double totals[Cols];
-  BASISVOTING_UNROLL
-  for (int j = 0; j < Cols; ++j) along[j] = splat(0);
-  for (Index i = 0; i < whole; i += kLanes) {
-    BASISVOTING_UNROLL
-    for (int j = 0; j < Cols; ++j) {
-      along[j] = simd::pmadd(load(c + j * ldc + i), load(in + i), along[j]);
-    }
-  }
-  BASISVOTING_UNROLL
-  for (int j = 0; j < Cols; ++j) {
-    totals[j] = simd::predux(along[j]);
-    for (Index i = whole; i < m; ++i) totals[j] += c[j * ldc + i] * in[i];
-    for (Index i = whole; i < m; ++i) out[i] += c[j * ldc + i] * totals[j];
-    along[j] = splat(totals[j]);
-  }
-  for (Index i = 0; i < whole; i += kLanes) {
-    Packet total = load(out + i);
-    BASISVOTING_UNROLL
-    for (int j = 0; j < Cols; ++j) total = simd::pmadd(load(c + j * ldc + i), along[j], total);
-    simd::pstoreu(out + i, total);
-  }
-}
-
-void upper_square_product(Index m, Index n, const double* u, Index ldu, const double* in,
-                          double* out) {
-  constexpr int kCols = 8;
-  for (Index i = 0; i < m; ++i) out[i] = 0;
-  Index j = 0;
-  for (; j + kCols <= n; j += kCols) {
-    add_outer_squares<kCols>(j + kCols < m ? j + kCols : m, u + j * ldu, ldu, in, out);
-  }
-  for (; j < n; ++j) add_outer_squares<1>(j < m ? j + 1 : m, u + j * ldu, ldu, in, out);
-}
-
-template <class Term, class Tail>
-double reduce(Index n, Term add_packet, Tail last) {
-  Packet total[4] = {splat(0), splat(0), splat(0), splat(0)};
-  Index i = 0;
-  for (; i + 4 * kLanes <= n; i += 4 * kLanes) {
-    BASISVOTING_UNROLL
-    for (int p = 0; p < 4; ++p) total[p] = add_packet(i + p * kLanes, total[p]);
-  }
-  for (; i + kLanes <= n; i += kLanes) total[0] = add_packet(i, total[0]);
-  double result =
-      simd::predux(simd::padd(simd::padd(total[0], total[1]), simd::padd(total[2], total[3])));
-  for (; i < n; ++i) result += last(i);
-  return result;
-}
-
 double dot(Index n, const double* a, const double* b) {
-  return reduce(
-      n, [=](Index i, Packet total) { return simd::pmadd(load(a + i), load(b + i), total); },
-      [=](Index i) { return a[i] * b[i]; });
+  return sum_packets(
+      n, [=](auto at, Packet total) { return simd::pmadd(at.get(a), at.get(b), total); });
 }
 
 double sum(Index n, const double* a) {
-  return reduce(
-      n, [=](Index i, Packet total) { return simd::padd(load(a + i), total); },
-      [=](Index i) { return a[i]; });
+  return sum_packets(n, [=](auto at, Packet total) { return simd::padd(at.get(a), total); });
 }
 
 void axpy(Index n, double alpha, const double* x, double* y) {
-  for (Index i = 0; i < n; ++i) y[i] += alpha * x[i];
+  for_each_packet(n, [=](auto at) { at.put(y, simd::pmadd(at.get(x), splat(alpha), at.get(y))); });
 }
 
 void affine(Index n, double scale, double shift, const double* in, double* out) {
-  for (Index i = 0; i < n; ++i) out[i] = scale * in[i] - shift;
+  for_each_packet(
+      n, [=](auto at) { at.put(out, simd::pmadd(at.get(in), splat(scale), splat(-shift))); });
+}
+
+void times(Index n, const double* a, const double* b, double* out) {
+  for_each_packet(n, [=](auto at) { at.put(out, simd::pmul(at.get(a), at.get(b))); });
 }
 
 Extremes extremes(Index n, const double* a) {
   Packet low = splat(a[0]), high = low;
-  double least = a[0], most = a[0];
   // Zero times a NaN or an infinity is NaN, and zero otherwise.
-  const double poison = reduce(
-      n,
-      [&](Index i, Packet total) {
-        const Packet values = load(a + i);
-        low = simd::pmin(low, values);
-        high = simd::pmax(high, values);
-        return simd::pmadd(values, splat(0), total);
-      },
-      [&](Index i) {
-        least = a[i] < least ? a[i] : least;
-        most = a[i] > most ? a[i] : most;
-        return a[i] * 0;
-      });
-  return {simd::predux_min(simd::pmin(low, splat(least))),
-          simd::predux_max(simd::pmax(high, splat(most))), poison == 0};
+  const double poison = sum_packets(n, [&](auto at, Packet total) {
+    const Packet values = at.get(a);
+    low = simd::pmin(low, values);
+    high = simd::pmax(high, values);
+    return simd::pmadd(values, splat(0), total);
+  });
+  return {simd::predux_min(low), simd::predux_max(high), poison == 0};
 }
 
 void scale_columns(Index m, Index n, const double* in, const double* factors, double* out) {
-  for (Index j = 0; j < n; ++j, in += m, out += m) {
-    const Packet factor = splat(factors[j]);
-    Index i = 0;
-    for (; i + kLanes <= m; i += kLanes) simd::pstoreu(out + i, simd::pmul(load(in + i), factor));
-    for (; i < m; ++i) out[i] = in[i] * factors[j];
-  }
+  for (Index j = 0; j < n; ++j) affine(m, factors[j], 0, in + j * m, out + j * m);
 }
 
 void column_dots(Index m, Index n, const double* a, const double* b, double* out) {
-  for (Index j = 0; j < n; ++j) out[j] = dot(m, a + j * m, b + j * m);
+  for (Index j = 0; j < n; ++j, a += m, b += m) {
+    Packet total = splat(0);
+    for_each_packet(
+        m, [&](auto at) { total = simd::pmadd(at.only_real(at.get(a)), at.get(b), total); });
+    out[j] = simd::predux(total);
+  }
 }
 
 void update_and_multiply(Index m, double* a, Index lda, const double* v, const double* w,
@@ -144,21 +66,14 @@ void update_and_multiply(Index m, double* a, Index lda, const double* v, const d
     double* ps = p + j + 1;
     const double vj = -v[j], wj = -w[j], uj = u[j];
     column[-1] -= 2 * vj * wj;
-    const double below = reduce(
-        m - j - 1,
-        [=](Index i, Packet total) {
-          const Packet entry = simd::pmadd(load(vs + i), splat(wj),
-                                           simd::pmadd(load(ws + i), splat(vj), load(column + i)));
-          simd::pstoreu(column + i, entry);
-          simd::pstoreu(ps + i, simd::pmadd(entry, splat(uj), load(ps + i)));
-          return simd::pmadd(entry, load(us + i), total);
-        },
-        [=](Index i) {
-          column[i] += vs[i] * wj + ws[i] * vj;
-          ps[i] += column[i] * uj;
-          return column[i] * us[i];
-        });
-    p[j] += below + column[-1] * uj;
+    const double under = sum_packets(m - j - 1, [=](auto at, Packet total) {
+      const Packet entry =
+          simd::pmadd(at.get(vs), splat(wj), simd::pmadd(at.get(ws), splat(vj), at.get(column)));
+      at.put(column, entry);
+      at.put(ps, simd::pmadd(entry, splat(uj), at.get(ps)));
+      return simd::pmadd(entry, at.get(us), total);
+    });
+    p[j] += under + column[-1] * uj;
   }
 }
 
@@ -187,59 +102,63 @@ void rotate_strip(Index count, const double* pairs, double* strip) {
 }
 
 struct Phasor {
-  Quad cos, sin;
+  Packet cos, sin;
   Phasor operator*(const Phasor& other) const {
-    return {cos * other.cos - sin * other.sin, sin * other.cos + cos * other.sin};
+    return {simd::psub(simd::pmul(cos, other.cos), simd::pmul(sin, other.sin)),
+            simd::pmadd(sin, other.cos, simd::pmul(cos, other.sin))};
   }
 };
 
 // Eigen has no vectorised double-precision sine. Taylor series on a quarter of the angle.
-Phasor phasor(const Quad& turns) {
-  const Quad angle = (turns - turns.rint()) * static_cast<double>(EIGEN_PI / 2);
-  const Quad square = angle * angle;
-  Quad cos = Quad::Ones(), sin = Quad::Ones();
+Phasor phasor(Packet turns) {
+  const Packet angle =
+      simd::pmul(simd::psub(turns, simd::print(turns)), splat(static_cast<double>(EIGEN_PI / 2)));
+  const Packet square = simd::pmul(angle, angle);
+  Packet cos = splat(1), sin = splat(1);
   BASISVOTING_UNROLL
   for (int order = 16; order > 0; order -= 2) {
-    cos = 1 - cos * square * (1.0 / (order * (order - 1)));
-    sin = 1 - sin * square * (1.0 / (order * (order + 1)));
+    cos = simd::pmadd(cos, simd::pmul(square, splat(-1.0 / (order * (order - 1)))), splat(1));
+    sin = simd::pmadd(sin, simd::pmul(square, splat(-1.0 / (order * (order + 1)))), splat(1));
   }
-  const Phasor quarter{cos, sin * angle};
+  const Phasor quarter{cos, simd::pmul(sin, angle)};
   const Phasor half = quarter * quarter;
   return half * half;
 }
 
-// Runs along the harmonics for four angles at a time, and transposes each 4 by 4 tile.
+// Runs along the harmonics for a packet of angles at a time, and transposes each square tile.
 void harmonics(Index n, const double* turns, bool sines, Index width, double* out) {
-  for (Index first = 0; first < n; first += 4) {
-    const Index count = n - first < 4 ? n - first : 4;
-    Quad angles = Quad::Zero();
-    for (Index i = 0; i < count; ++i) angles[i] = turns[first + i];
-    const Phasor once = phasor(angles), twice = once * once;
-    Phasor even{Quad::Ones(), Quad::Zero()}, odd = once;
-    for (Index slot = 0; slot < width; slot += 4) {
-      Eigen::Array44d tile;
-      if (sines) {
-        tile.col(0) = even.cos;
-        tile.col(1) = even.sin;
-        tile.col(2) = odd.cos;
-        tile.col(3) = odd.sin;
-      } else {
-        tile.col(0) = even.cos;
-        tile.col(1) = odd.cos;
-        even = even * twice;
-        odd = odd * twice;
-        tile.col(2) = even.cos;
-        tile.col(3) = odd.cos;
-      }
-      even = even * twice;
-      odd = odd * twice;
-      tile.transposeInPlace();
+  constexpr int kTile = kLanes < 4 ? 4 : kLanes;
+  for_each_packet(n, [=](auto at) {
+    const Phasor once = phasor(at.get(turns)), twice = once * once;
+    Phasor even{splat(1), splat(0)}, odd = once;
+    for (Index slot = 0; slot < width; slot += kTile) {
+      simd::PacketBlock<Packet, kLanes> tiles[kTile / kLanes];
+      const auto row = [&](int i) -> Packet& { return tiles[i / kLanes].packet[i % kLanes]; };
       BASISVOTING_UNROLL
-      for (Index i = 0; i < 4; ++i) {
-        if (i < count) Quad::Map(out + (first + i) * width + slot) = tile.col(i);
+      for (int i = 0; i < kTile; i += 4) {
+        row(i) = even.cos;
+        row(i + 1) = sines ? even.sin : odd.cos;
+        if (!sines) even = even * twice, odd = odd * twice;
+        row(i + 2) = sines ? odd.cos : even.cos;
+        row(i + 3) = sines ? odd.sin : odd.cos;
+        even = even * twice, odd = odd * twice;
+      }
+      for (int t = 0; t < kTile / kLanes; ++t) {
+        simd::ptranspose(tiles[t]);
+        const Index first = slot + t * kLanes;
+        BASISVOTING_UNROLL
+        for (int l = 0; l < kLanes; ++l) {
+          if (at.first + l >= n) break;
+          double* column = out + (at.first + l) * width;
+          if (first + kLanes <= width) {
+            WholePacket{first}.put(column, tiles[t].packet[l]);
+          } else {
+            LastPacket{first, width}.put(column, tiles[t].packet[l]);
+          }
+        }
       }
     }
-  }
+  });
 }
 
 void squared_distances(Index n, int dim, const double* points, Index ld, const double* point,
@@ -283,14 +202,7 @@ void matern(Index n, double rate, double c1, double c2, double* values) {
 }  // namespace
 
 const Kernels& table() {
-  static constexpr Kernels functions = {gemv,          upper_square_product,
-                                        dot,           sum,
-                                        axpy,          affine,
-                                        extremes,      scale_columns,
-                                        column_dots,   update_and_multiply,
-                                        reflect_strip, rotate_strip,
-                                        harmonics,     squared_distances,
-                                        thin_plate,    matern};
+  static constexpr Kernels functions = {dot, sum, axpy, affine, times, extremes, scale_columns, column_dots, update_and_multiply, reflect_strip, rotate_strip, harmonics, squared_distances, thin_plate, matern};
   return functions;
 }
 

@@ -10,7 +10,7 @@ namespace basisvoting::linalg {
 using Index = std::ptrdiff_t;
 
 /// Rows of the strips that `reflect_strip` and `rotate_strip` work on.
-constexpr Index kStrip = 16;
+constexpr Index kStrip = 32;
 
 struct Extremes {
   double least, most;
@@ -18,19 +18,14 @@ struct Extremes {
 };
 
 struct Kernels {
-  /// c += alpha op(a) b, for vectors c of length m and b of length k.
-  void (*gemv)(bool transpose, Index m, Index k, double alpha, const double* a, Index lda,
-               const double* b, double* c);
-  /// out = u u' in, for the first m rows of an upper triangular u of order n with its zeros stored.
-  void (*upper_square_product)(Index m, Index n, const double* u, Index ldu, const double* in,
-                               double* out);
-
   double (*dot)(Index n, const double* a, const double* b);
   double (*sum)(Index n, const double* a);
   /// y += alpha x.
   void (*axpy)(Index n, double alpha, const double* x, double* y);
   /// out = scale in - shift.
   void (*affine)(Index n, double scale, double shift, const double* in, double* out);
+  /// out[i] = a[i] b[i].
+  void (*times)(Index n, const double* a, const double* b, double* out);
   Extremes (*extremes)(Index n, const double* a);
   /// Column j of `out` is column j of `in` times factors[j]; both are m by n and contiguous.
   void (*scale_columns)(Index m, Index n, const double* in, const double* factors, double* out);

@@ -1,13 +1,6 @@
 // Built once per instruction set; see base/isa.hpp for what this file may not do.
 #include "linalg/product_kernels.hpp"
 
-#if defined(__GNUC__) && !defined(__clang__)
-// GCC warns of packets as template arguments, and of its own AVX-512 shuffles.
-#pragma GCC diagnostic ignored "-Wignored-attributes"
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#pragma GCC diagnostic ignored "-Wuninitialized"
-#endif
-
 #include "linalg/packets.hpp"
 
 namespace basisvoting::linalg::BASISVOTING_ISA {
@@ -210,6 +203,90 @@ void small_product(Index m, Index n, Index k, const double* a, Index lda, Operan
   }
 }
 
+/// Some adjacent columns of a matrix against one or two vectors, all of length m.
+template <int Cols, int Vectors>
+struct Pass {
+  /// along = columns' vectors.
+  EIGEN_ALWAYS_INLINE void analyse(const double* vectors, Index ld) {
+    Packet total[Cols][Vectors] = {};
+    for_each_packet(m, [&](auto at) {
+      for_each([&](int j, int v) {
+        total[j][v] = simd::pmadd(at.get(columns + j * stride),
+                                  at.only_real(at.get(vectors + v * ld)), total[j][v]);
+      });
+    });
+    for_each([&](int j, int v) { along[j][v] = simd::predux(total[j][v]); });
+  }
+
+  /// vectors += columns along.
+  EIGEN_ALWAYS_INLINE void synthesise(double* vectors, Index ld) const {
+    for_each_packet(m, [self = *this, vectors, ld](auto at) {
+      Packet total[Vectors];
+      for (int v = 0; v < Vectors; ++v) total[v] = at.get(vectors + v * ld);
+      for_each([&](int j, int v) {
+        total[v] =
+            simd::pmadd(at.get(self.columns + j * self.stride), splat(self.along[j][v]), total[v]);
+      });
+      for (int v = 0; v < Vectors; ++v) at.put(vectors + v * ld, total[v]);
+    });
+  }
+
+  template <class Visit>
+  static EIGEN_ALWAYS_INLINE void for_each(Visit visit) {
+    BASISVOTING_UNROLL
+    for (int j = 0; j < Cols; ++j) {
+      BASISVOTING_UNROLL
+      for (int v = 0; v < Vectors; ++v) visit(j, v);
+    }
+  }
+
+  Index m;
+  const double* columns;
+  Index stride;
+  double along[Cols][Vectors] = {};
+};
+
+constexpr int kPassCols = 4;
+
+/// Calls use(pass, first column, end column) over the n columns of `a`.
+template <class Use>
+void for_each_pass(Index m, Index n, const double* a, Index lda, Index vectors, Use use) {
+  Index j = 0;
+  for (; j + kPassCols <= n; j += kPassCols) {
+    if (vectors == 1) use(Pass<kPassCols, 1>{m, a + j * lda, lda}, j, j + kPassCols);
+    if (vectors == 2) use(Pass<kPassCols, 2>{m, a + j * lda, lda}, j, j + kPassCols);
+  }
+  for (; j < n; ++j) {
+    if (vectors == 1) use(Pass<1, 1>{m, a + j * lda, lda}, j, j + 1);
+    if (vectors == 2) use(Pass<1, 2>{m, a + j * lda, lda}, j, j + 1);
+  }
+}
+
+void narrow_product(bool transpose, Index m, Index n, Index k, double alpha, const double* a,
+                    Index lda, const double* b, Index ldb, double* c, Index ldc) {
+  if (transpose) {
+    return for_each_pass(k, m, a, lda, n, [=](auto pass, Index first, Index) {
+      pass.analyse(b, ldb);
+      pass.for_each([&](int j, int v) { c[first + j + v * ldc] += alpha * pass.along[j][v]; });
+    });
+  }
+  for_each_pass(m, k, a, lda, n, [=](auto pass, Index first, Index) {
+    pass.for_each([&](int j, int v) { pass.along[j][v] = alpha * b[first + j + v * ldb]; });
+    pass.synthesise(c, ldc);
+  });
+}
+
+// The columns stay in cache between their two uses.
+void upper_square_product(Index m, Index n, const double* u, Index ldu, Index cols,
+                          const double* in, double* out) {
+  for (Index i = 0; i < m * cols; ++i) out[i] = 0;
+  for_each_pass(m, n, u, ldu, cols, [=](auto pass, Index, Index end) {
+    pass.m = least(end, m);
+    pass.analyse(in, m);
+    pass.synthesise(out, m);
+  });
+}
+
 void solve_right(Index m, Index n, const double* r, Index ldr, double* x, Index ldx) {
   constexpr int kStep = 4;
   Eigen::VectorXd storage(kRows * n);
@@ -239,7 +316,7 @@ void solve_right(Index m, Index n, const double* r, Index ldr, double* x, Index 
 }  // namespace
 
 const ProductKernels& product_table() {
-  static constexpr ProductKernels functions = {gemm, small_product, solve_right};
+  static constexpr ProductKernels functions = {gemm, small_product, narrow_product, upper_square_product, solve_right};
   return functions;
 }
 

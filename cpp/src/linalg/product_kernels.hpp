@@ -1,5 +1,4 @@
-// Single-threaded matrix products. They alone gain from AVX-512, so they alone are also built for
-// it; each entry is summed in the same order as with AVX2. Matrices are column-major.
+// Single-threaded matrix products, built once per instruction set. Matrices are column-major.
 #pragma once
 
 #include <cstddef>
@@ -24,6 +23,13 @@ struct ProductKernels {
   /// c = a b, or c += a b, for operands that fit in cache.
   void (*small_product)(Index m, Index n, Index k, const double* a, Index lda, Operand b, double* c,
                         Index ldc, bool add);
+  /// c += alpha op(a) b for one or two columns, where packing `a` would cost more than the product.
+  void (*narrow_product)(bool transpose, Index m, Index n, Index k, double alpha, const double* a,
+                         Index lda, const double* b, Index ldb, double* c, Index ldc);
+  /// out = u u' in, for the first m rows of an upper triangular u of order n with its zeros stored.
+  /// `in` and `out` are contiguous, with m rows and one or two columns.
+  void (*upper_square_product)(Index m, Index n, const double* u, Index ldu, Index cols,
+                               const double* in, double* out);
   /// x = x inverse(r), with x m by n and r upper triangular.
   void (*solve_right)(Index m, Index n, const double* r, Index ldr, double* x, Index ldx);
 };

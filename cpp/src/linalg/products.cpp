@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "base/parallel.hpp"
-#include "linalg/kernels.hpp"
 #include "linalg/product_kernels.hpp"
 
 namespace basisvoting::linalg {
@@ -35,30 +34,20 @@ struct Product {
 
   void add(const Tile& tile) const {
     const bool narrow = tile.cols <= 2 && !transpose_b;
-    const Index most_depth = narrow && !transpose_a ? 128 : 4096;
-    for (Index k = tile.first; k < tile.end; k += most_depth) {
+    constexpr Index kMostDepth = 4096;
+    for (Index k = tile.first; k < tile.end; k += kMostDepth) {
       if (k > tile.first) poll_interrupt();
-      const Index depth = std::min(most_depth, tile.end - k);
+      const Index depth = std::min(kMostDepth, tile.end - k);
+      const Operand left = operand(a, transpose_a, tile.row, k);
+      const Operand right = operand(b, transpose_b, k, tile.col);
+      double* corner = &c(tile.row, tile.col);
       if (narrow) {
-        add_narrow(tile, k, depth);
+        product_kernels().narrow_product(transpose_a, tile.rows, tile.cols, depth, alpha, left.data,
+                                         a.outerStride(), right.data, b.outerStride(), corner,
+                                         c.outerStride());
       } else {
-        product_kernels().gemm(tile.rows, tile.cols, depth, alpha,
-                               operand(a, transpose_a, tile.row, k),
-                               operand(b, transpose_b, k, tile.col), &c(tile.row, tile.col),
+        product_kernels().gemm(tile.rows, tile.cols, depth, alpha, left, right, corner,
                                c.outerStride(), upper_only ? tile.col - tile.row : tile.rows);
-      }
-    }
-  }
-
-  /// Packing `a` would cost more than the product. Each piece of it stays in cache for both
-  /// columns.
-  void add_narrow(const Tile& tile, Index k, Index depth) const {
-    const Index height = (Index{1} << 16) / depth, end = tile.row + tile.rows;
-    for (Index row = tile.row; row < end; row += height) {
-      for (Index col = tile.col; col < tile.col + tile.cols; ++col) {
-        kernels().gemv(transpose_a, std::min(height, end - row), depth, alpha,
-                       operand(a, transpose_a, row, k).data, a.outerStride(),
-                       operand(b, false, k, col).data, &c(row, col));
       }
     }
   }

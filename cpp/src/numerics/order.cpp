@@ -1,14 +1,17 @@
 #include "numerics/order.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <vector>
 
 #include "base/parallel.hpp"
+#include "numerics/kernels.hpp"
 
 namespace basisvoting::numerics {
 namespace {
 
-constexpr Index kFew = 16;
+/// Up to this many keys, comparing all pairs is quicker than splitting.
+constexpr Index kFew = 2 * kRankBlock;
 constexpr int kMostSplits = 64;
 
 /// Keys and their items. Held apart, since moving pairs stalls on the store just made.
@@ -33,16 +36,12 @@ Index split(Run run, Test goes_first) {
 
 /// Each key goes to the place given by the number of smaller ones.
 void sort_few(Run run) {
-  // Counted in doubles and for all keys at once, which compilers vectorise.
-  double keys[kFew] = {}, ranks[kFew] = {};
-  Index items[kFew], tied[kFew] = {};
-  for (Index i = 0; i < run.count; ++i) {
-    keys[i] = run.keys[i];
-    items[i] = run.items ? run.items[i] : 0;
-  }
-  for (Index j = 0; j < run.count; ++j) {
-    for (Index i = 0; i < kFew; ++i) ranks[i] += static_cast<double>(keys[j] < keys[i]);
-  }
+  double keys[kFew + kRankBlock], ranks[kFew];
+  Index items[kFew];
+  std::uint8_t tied[kFew] = {};
+  std::fill_n(std::copy_n(run.keys, run.count, keys), kRankBlock, 0.0);
+  if (run.items) std::copy_n(run.items, run.count, items);
+  kernels().rank(keys, run.count, ranks);
   for (Index i = 0; i < run.count; ++i) {
     const auto rank = static_cast<Index>(ranks[i]), place = rank + tied[rank]++;
     run.keys[place] = keys[i];
@@ -64,7 +63,7 @@ double choose_pivot(Run run, int splits) {
 /// Quicksort, of those parts only that overlap [from, to).
 void sort_within(Run run, Index from, Index to, int splits) {
   if (to <= 0 || from >= run.count) return;
-  if (run.count <= kFew) return sort_few(run);
+  if (run.count <= (to - from > 1 ? kFew : kRankBlock)) return sort_few(run);
   if (run.count > 4096) poll_interrupt();
   const double pivot = choose_pivot(run, splits);
   Index front = split(run, [=](double key) { return key < pivot; });

@@ -145,7 +145,7 @@ Fit vote_jointly(const Nuisance& nuisance, const Dependence& dependence, const S
   // Unless it is told, the vote takes the scatter that serial correlation adds for bias.
   const bool is_clustered = dependence.clusters.repeats();
   if (is_clustered) ballot.votes.inflation = ballot.variance_ratio(dependence, ballot.outside.x);
-  vote::Inference inference = ballot.infer(fit::in_units(options, units), {true, false});
+  vote::Inference inference = ballot.infer(fit::in_units(options, units), {true, {}});
 
   const Vector influence = ballot.influence(inference.influence);
   const double assumed = inference.has_bloc ? 1 : ballot.votes.inflation;
@@ -173,7 +173,8 @@ Fit vote_jointly(const Nuisance& nuisance, const Dependence& dependence, const S
 
 double likelihood(const Nuisance& nuisance, const Span& span, Pair data) {
   if (!(nuisance.inner(data.x, data.x) > 0)) return 0;
-  return Ballot(nuisance, span, span.d(), std::move(data)).infer({}, {false, true}).likelihood;
+  const vote::Contest unwinnable{HUGE_VAL, false};
+  return Ballot(nuisance, span, span.d(), std::move(data)).infer({}, {false, unwinnable}).likelihood;
 }
 
 }  // namespace basisvoting::panel

@@ -5,11 +5,8 @@ namespace basisvoting::vote {
 void Bands::cut(const Coefficients& data, Votes& votes) {
   votes_ = &votes;
   x_floor_ = data.x_variance_floor;
-  for (Doubles* values : {&a, &b}) values->resize(votes.a.size());
-  for (Index i = 0; i < votes.count(); ++i) {
-    a[i] = data.orthonormal_x[votes.function[i]];
-    b[i] = data.orthonormal_y[votes.function[i]];
-  }
+  votes.gather(data.orthonormal_x, a);
+  votes.gather(data.orthonormal_y, b);
   band_edges(votes.count(), edges_);
   list.clear();
   for (Index k = 0; k + 1 < edges_.count(); ++k) {
@@ -45,7 +42,7 @@ void Bands::keep(const Cluster& bloc, const Doubles& membership) {
     lost += p * (1 - p) * square(pull) / bloc.variance;
     weights_[i] = p * votes.a[i];
   }
-  votes.correlate(weights_, image_);
+  votes.correlate(1, &weights_, &image_);
   const double inflation =
       dot(weights_, image_) / dot(weights_, weights_) / std::max(1 - lost / information, kGap);
 
@@ -73,8 +70,8 @@ double Bands::likelihood() const {
 
 double Bands::carriers() const {
   const Sums& outside = votes_->outside;
-  const auto carries = [&](double value) { return votes_->carries(square(value)); };
-  return real(std::count_if(a.begin(), a.end(), carries)) +
+  const Window carrying{0, HUGE_VAL, votes_->rounding()};
+  return kernels().window_sums(a.data(), b.data(), a.count(), carrying).count +
          (votes_->carries(outside.aa, outside.count) ? outside.count : 0);
 }
 

@@ -22,12 +22,12 @@ struct Estimator::Parts {
   /// The clusters that the bloc does not beat, and the largest that it does.
   std::vector<Cluster> rivals;
   Cluster beaten;
-  Doubles marks, widths;
+  Doubles marks, rival_marks, weights, loud, keys;
 
   void find_bloc();
   void find_rivals();
   void weigh_sharp_bands(const Inference& out);
-  void set_influence(Index d, Influence& out) const;
+  void set_influence(Index d, Influence& out);
   void set_kernels(Index d, Kernel kernel, bool detail, Inference& out);
   void list_blocs(Inference& out);
   void list_scales(Inference& out) const;
@@ -41,8 +41,8 @@ void Estimator::Parts::find_rivals() {
     beaten = search.next_rival();
     if (beaten.sums.count == 0) return;
     votes.mark(bloc->window(), marks);
-    votes.mark(beaten.window(), widths);
-    if (beaten.sums.count < kMargin * (bloc->sums.count - dot(marks, widths))) return;
+    votes.mark(beaten.window(), rival_marks);
+    if (beaten.sums.count < kMargin * (bloc->sums.count - dot(marks, rival_marks))) return;
     rivals.push_back(std::exchange(beaten, {}));
   }
 }
@@ -87,27 +87,30 @@ void Estimator::Parts::weigh_sharp_bands(const Inference& out) {
   }
 }
 
-void Estimator::Parts::set_influence(Index d, Influence& out) const {
-  out.orthonormal = !bloc;
-  out.inside.assign(static_cast<std::size_t>(d), 0);
-  out.quiet.assign(static_cast<std::size_t>(d), 0);
-  const auto set = [&](Index i, double weight, bool quiet) {
-    const auto j = static_cast<std::size_t>(votes.function[i]);
-    out.inside[j] = bloc ? weight * votes.scaling[i] : weight;
-    out.quiet[j] = quiet;
-  };
+void Estimator::Parts::set_influence(Index d, Influence& out) {
+  const linalg::Kernels& fast = linalg::kernels();
+  loud.resize(votes.a.size());
   if (is_sharp) {
-    for (Index i = 0; i < votes.count(); ++i) set(i, sharp.influence()[i], sharp.members()[i] > 0);
-    return;
-  }
-  for (const Band& band : bands.list) {
-    const double factor = band.weight == 0 ? 0 : band.weight / band.taken.aa;
-    out.outside = band.takes_outside ? factor : 0;
-    for (Index i = band.begin; i < band.end; ++i) {
-      const double p = bloc ? mixture.membership()[i] : 1;
-      set(i, factor * p * (bloc ? votes.a[i] : bands.a[i]), bloc ? p > 0.5 : band.takes_outside);
+    weights = sharp.influence();
+    fast.affine(votes.count(), -1, -1, sharp.members().data(), loud.data());
+  } else {
+    weights = bands.a;
+    if (bloc) times(mixture.membership(), votes.a, weights);
+    for (const Band& band : bands.list) {
+      const double factor = band.weight == 0 ? 0 : band.weight / band.taken.aa;
+      out.outside = band.takes_outside ? factor : 0;
+      for (Index i = band.begin; i < band.end; ++i) {
+        weights[i] *= factor;
+        loud[i] = bloc ? mixture.membership()[i] <= 0.5 : !band.takes_outside;
+      }
     }
   }
+  out.orthonormal = !bloc;
+  if (bloc) times(weights, votes.scaling, weights);
+  out.inside.assign(static_cast<std::size_t>(d), 0);
+  out.loud.assign(static_cast<std::size_t>(d), 1);
+  votes.spread(weights, d, out.inside.data());
+  votes.spread(loud, d, out.loud.data());
 }
 
 /// Each vote's kernel is as wide as its standard error.
@@ -116,36 +119,40 @@ void Estimator::Parts::set_kernels(Index d, Kernel kernel, bool detail, Inferenc
   out.voters.assign(size, 0);
   out.weights.assign(size, 0);
   out.widths.assign(size, 0);
-  widths.clear();
+  // Minus one over each squared width: in the order of the widths, without a division for each.
+  keys.resize(votes.a.size());
+  const double rounding = votes.rounding(), reach = canonical_width(kernel);
+  Index count = 0;
   for (const Band& band : bands.list) {
-    const double variance = bloc ? bloc->variance : band.scatter;
-    const double noise = canonical_width(kernel) * std::sqrt(variance);
-    for (Index i = band.begin; i < band.end; ++i) {
+    const double variance = bloc ? bloc->variance : band.scatter, factor = -1 / variance;
+    for (Index i = band.begin, end = band.end; i < end; ++i) {
       const double precision = square(votes.a[i]);
-      if (!votes.carries(precision)) continue;
-      widths.push_back(noise / std::abs(votes.a[i]));
-      if (!detail) continue;
+      keys[count] = factor * precision;
+      count += precision > rounding;
+    }
+    for (Index i = band.begin; detail && i < band.end; ++i) {
+      if (!votes.carries(square(votes.a[i]))) continue;
       const auto j = static_cast<std::size_t>(votes.function[i]);
       out.voters[j] = 1;
-      out.widths[j] = widths.back();
-      out.weights[j] = bloc              ? std::min(precision / variance, 1.0)
+      out.widths[j] = reach * std::sqrt(variance) / std::abs(votes.a[i]);
+      out.weights[j] = bloc              ? std::min(square(votes.a[i]) / variance, 1.0)
                        : band.weight > 0 ? band.weight * square(bands.a[i]) / band.taken.aa
                                          : 0;
     }
   }
-  out.voter_count = widths.count();
-  out.bandwidth = widths.empty() ? out.se : numerics::upper_median(widths.data(), widths.count());
+  out.voter_count = count;
+  out.bandwidth = count ? reach / std::sqrt(-numerics::upper_median(keys.data(), count)) : out.se;
 }
 
 void Estimator::Parts::list_blocs(Inference& out) {
-  const auto add = [&](double location, double se, double size) {
+  const auto list = [&](double location, double se, double size) {
     out.blocs.push_back({location, se, size / real(out.voter_count), Index(size)});
   };
   const auto add_cluster = [&](const Cluster& cluster) {
-    add(cluster.centre, std::sqrt(cluster.variance / cluster.sums.aa), cluster.sums.count);
+    list(cluster.centre, std::sqrt(cluster.variance / cluster.sums.aa), cluster.sums.count);
   };
   if (out.voter_count == 0) return;
-  add(out.beta, out.se, bloc ? bloc->sums.count : real(out.voter_count));
+  list(out.beta, out.se, bloc ? bloc->sums.count : real(out.voter_count));
   if (!bloc) return;
   for (const Cluster& rival : rivals) add_cluster(rival);
   for (int round = 0; round < kIterations && beaten.sums.count >= real(kSmallestBloc); ++round) {
@@ -180,7 +187,7 @@ void Estimator::Parts::list_scales(Inference& out) const {
 Estimator::Estimator() : parts_(std::make_unique<Parts>()) {}
 Estimator::~Estimator() = default;
 
-void Estimator::infer(const Coefficients& data, const VoteOptions& options, Extras extras,
+bool Estimator::infer(const Coefficients& data, const VoteOptions& options, Extras extras,
                       Inference& out) {
   Parts& parts = *parts_;
   parts.votes.take(data, data.eligible);
@@ -188,9 +195,12 @@ void Estimator::infer(const Coefficients& data, const VoteOptions& options, Extr
   parts.find_bloc();
   const std::optional<Cluster>& bloc = parts.bloc;
   out.has_bloc = bloc.has_value();
-  if (extras.likelihood) {
+  if (const auto& contest = extras.contest) {
     const auto mixed = parts.is_sharp ? parts.mixture.fit(*bloc) : bloc;
     out.likelihood = parts.bands.likelihood() + (mixed ? mixed->score : 0);
+    if (!(out.likelihood > contest->likelihood_to_beat) || (contest->needs_bloc && !bloc)) {
+      return false;
+    }
   }
 
   if (parts.is_sharp) {
@@ -226,6 +236,7 @@ void Estimator::infer(const Coefficients& data, const VoteOptions& options, Extr
   if (options.bandwidth_rule != BandwidthRule::automatic) {
     parts.plain.replace(data, options, extras.detail, out);
   }
+  return true;
 }
 
 }  // namespace basisvoting::vote

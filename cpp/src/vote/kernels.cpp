@@ -6,80 +6,63 @@ namespace basisvoting::vote::BASISVOTING_ISA {
 namespace {
 
 using namespace linalg::BASISVOTING_ISA;
-using simd::padd, simd::pand, simd::pmadd, simd::pmul, simd::predux, simd::psub;
-
-struct WholePacket {
-  Index first;
-  Packet get(const double* values) const { return load(values + first); }
-  void put(double* values, Packet packet) const { simd::pstoreu(values + first, packet); }
-  Packet only_real(Packet packet) const { return packet; }
-};
-
-/// Its lanes beyond the end repeat the last value.
-struct LastPacket {
-  Index first, end;
-  Packet get(const double* values) const {
-    double lanes[kLanes];
-    for (int l = 0; l < kLanes; ++l) lanes[l] = values[first + l < end ? first + l : end - 1];
-    return load(lanes);
-  }
-  void put(double* values, Packet packet) const {
-    double lanes[kLanes];
-    simd::pstoreu(lanes, packet);
-    for (int l = 0; l < kLanes; ++l) values[first + l < end ? first + l : end - 1] = lanes[l];
-  }
-  Packet only_real(Packet packet) const {
-    return pand(packet, simd::pcmp_lt(simd::plset<Packet>(0), splat(double(end - first))));
-  }
-};
-
-/// Packets start at the first value wherever it lies, so no result depends on alignment.
-template <class Visit>
-EIGEN_ALWAYS_INLINE void for_each_packet(Index count, Visit visit) {
-  Index first = 0;
-  for (; first + kLanes <= count; first += kLanes) visit(WholePacket{first});
-  if (first < count) visit(LastPacket{first, count});
-}
+using simd::padd, simd::pmadd, simd::pmul, simd::predux, simd::psub;
 
 Packet square(Packet values) { return pmul(values, values); }
 Packet residual(Packet a, Packet b, double t) { return pmadd(a, splat(-t), b); }
 
-Packet in_window(Packet a, Packet b, const Window& window) {
-  const Packet near = simd::pcmp_le(square(residual(a, b, window.centre)), splat(window.limit));
-  return pand(pand(near, simd::pcmp_le(splat(window.least), square(a))), splat(1));
+Mask is_near(Packet a, Packet b, const Window& window) {
+  return at_most(square(residual(a, b, window.centre)), splat(window.limit));
+}
+
+Mask in_window(Packet a, Packet b, const Window& window) {
+  return both(is_near(a, b, window), at_most(splat(window.least), square(a)));
 }
 
 void mark(const double* a, const double* b, Index count, Window window, double* out) {
-  for_each_packet(count, [&](auto at) { at.put(out, in_window(at.get(a), at.get(b), window)); });
+  for_each_packet(count, [=](auto at) {
+    at.put(out, where(in_window(at.get(a), at.get(b), window), splat(1)));
+  });
 }
 
-template <class Weight>
-Sums sums_by(const double* a, const double* b, Index count, double t, Weight weight) {
+/// weigher(at, a, b) gives the function that applies the weights of that packet.
+template <class Weigher>
+EIGEN_ALWAYS_INLINE Sums sums_by(const double* a, const double* b, Index count, double t,
+                                 Weigher weigher) {
   Packet size = splat(0), aa = size, ar = size, rr = size;
   for_each_packet(count, [&](auto at) {
     const Packet x = at.get(a), y = at.get(b), r = residual(x, y, t);
-    const Packet w = at.only_real(weight(at, x, y)), wx = pmul(w, x);
-    size = padd(size, w);
+    const auto weigh = weigher(at, x, y);
+    const Packet wx = at.only_real(weigh(x));
+    size = padd(size, at.only_real(weigh(splat(1))));
     aa = pmadd(wx, x, aa);
     ar = pmadd(wx, r, ar);
-    rr = pmadd(pmul(w, r), r, rr);
+    rr = pmadd(at.only_real(weigh(r)), r, rr);
   });
   return {predux(size), predux(aa), predux(ar), predux(rr)};
 }
 
+auto by_mask(Mask mask) {
+  return [=](Packet values) { return where(mask, values); };
+}
+
+auto by_weight(Packet weights) {
+  return [=](Packet values) { return pmul(weights, values); };
+}
+
 Sums weighted_sums(const double* a, const double* b, const double* weights, Index count, double t) {
-  if (!weights) return sums_by(a, b, count, t, [](auto, Packet, Packet) { return splat(1); });
-  return sums_by(a, b, count, t, [=](auto at, Packet, Packet) { return at.get(weights); });
+  if (!weights) return sums_by(a, b, count, t, [](auto...) { return by_weight(splat(1)); });
+  return sums_by(a, b, count, t, [=](auto at, auto...) { return by_weight(at.get(weights)); });
 }
 
 Sums window_sums(const double* a, const double* b, Index count, Window window) {
   return sums_by(a, b, count, window.centre,
-                 [&](auto, Packet x, Packet y) { return in_window(x, y, window); });
+                 [&](auto, Packet x, Packet y) { return by_mask(in_window(x, y, window)); });
 }
 
 Sums faint_sums(const double* a, const double* b, Index count, Window window) {
   return sums_by(a, b, count, window.centre, [&](auto, Packet x, Packet y) {
-    return psub(in_window(x, y, {window.centre, window.limit, 0}), in_window(x, y, window));
+    return by_mask(both(is_near(x, y, window), below(square(x), splat(window.least))));
   });
 }
 
@@ -98,17 +81,6 @@ double positive_gains(const double* a, const double* b, const double* logs, Inde
   return predux(total);
 }
 
-// The limit keeps later products clear of the slow subnormal numbers.
-Packet bounded_exp(Packet values) { return simd::pexp(simd::pmax(values, splat(-200))); }
-
-void log(double* values, Index count) {
-  for_each_packet(count, [=](auto at) { at.put(values, simd::plog(at.get(values))); });
-}
-
-void exp(double* values, Index count) {
-  for_each_packet(count, [=](auto at) { at.put(values, bounded_exp(at.get(values))); });
-}
-
 double apportion(const double* a, const double* b, Index count, Normal first, Normal second,
                  double* out) {
   // Each factor of the product is at most 2, so a chunk needs one logarithm.
@@ -123,7 +95,7 @@ double apportion(const double* a, const double* b, Index count, Normal first, No
       const Packet ratio = bounded_exp(psub(simd::pmin(one, other), larger));
       product = pmadd(product, at.only_real(ratio), product);
       total = padd(total, at.only_real(larger));
-      const Packet part = simd::pselect(simd::pcmp_lt(other, one), splat(1), ratio);
+      const Packet part = choose(below(other, one), splat(1), ratio);
       at.put(out, simd::pdiv(part, padd(ratio, splat(1))));
     });
     total = padd(total, simd::plog(product));
@@ -132,22 +104,10 @@ double apportion(const double* a, const double* b, Index count, Normal first, No
   return predux(total);
 }
 
-Index shortest_span(const double* values, Index count, Index reach) {
-  const auto span = [=](auto at) { return psub(at.get(values + reach), at.get(values)); };
-  Packet least = splat(values[reach] - values[0]);
-  for_each_packet(count - reach, [&](auto at) { least = simd::pmin(least, span(at)); });
-  const double shortest = simd::predux_min(least);
-  Index first = 0;
-  while (values[first + reach] - values[first] > shortest) ++first;
-  return first;
-}
-
 }  // namespace
 
 const KernelTable& table() {
-  static const KernelTable kTable{
-      mark,          window_sums, faint_sums, weighted_sums, positive_gains, apportion,
-      shortest_span, log,         exp};
+  static const KernelTable kTable{mark, window_sums, faint_sums, weighted_sums, positive_gains, apportion};
   return kTable;
 }
 

@@ -36,10 +36,6 @@ struct KernelTable {
   /// out = the first density's part of their sum. Returns the sum of the logarithms of that sum.
   double (*apportion)(const double* a, const double* b, Index count, Normal first, Normal second,
                       double* out);
-  /// The first i at which values[i + reach] - values[i] is least.
-  Index (*shortest_span)(const double* values, Index count, Index reach);
-  void (*log)(double* values, Index count);
-  void (*exp)(double* values, Index count);
 };
 
 BASISVOTING_DECLARE_KERNELS(KernelTable)

@@ -15,24 +15,26 @@ Normal normal(double centre, double variance, double share) {
 
 void Mixture::gather(const Cluster& start) {
   band_edges(votes_.count(), edges_);
-  for (Doubles* values : {&a_, &b_}) values->clear();
-  place_.clear();
+  for (Doubles* values : {&a_, &b_, &probability_}) values->resize(votes_.a.size());
+  place_.resize(votes_.a.size());
   bands_.clear();
+  const double least = start.variance;
+  Index count = 0;
   for (Index k = 0; k + 1 < edges_.count(); ++k) {
-    const Index first = a_.count();
-    for (Index i = edges_[k]; i < edges_[k + 1]; ++i) {
-      if (square(votes_.a[i]) < start.variance) continue;
-      a_.push_back(votes_.a[i]);
-      b_.push_back(votes_.b[i]);
-      place_.push_back(i);
+    const Index first = count;
+    for (Index i = edges_[k], end = edges_[k + 1]; i < end; ++i) {
+      a_[count] = votes_.a[i];
+      b_[count] = votes_.b[i];
+      place_[count] = i;
+      count += square(votes_.a[i]) >= least;
     }
-    const Index size = a_.count() - first;
+    const Index size = count - first;
     if (size == 0) continue;
     const double *a = &a_[first], *b = &b_[first];
     bands_.push_back({first, size, kernels().weighted_sums(a, b, nullptr, size, start.centre),
                       kernels().window_sums(a, b, size, start.window())});
   }
-  probability_.resize(a_.size());
+  place_.resize(static_cast<std::size_t>(count));
 }
 
 double Mixture::spread(const Sums& sums) const {
@@ -58,7 +60,7 @@ std::optional<Cluster> Mixture::fit(const Cluster& start) {
     if (inside.count < real(kSmallestBloc)) return {};
     bloc.centre = start.centre + inside.ar / inside.aa;
     bloc.variance = votes_.scatter(inside);
-    const double overall_share = inside.count / real(a_.count() + 1), last = bloc.score;
+    const double overall_share = inside.count / real(place_.count() + 1), last = bloc.score;
     bloc.score = -to_beat;
     for (Band& band : bands_) {
       const double *a = &a_[band.first], *b = &b_[band.first];
@@ -80,7 +82,7 @@ std::optional<Cluster> Mixture::fit(const Cluster& start) {
   if (!(bloc.score > 0)) return {};
 
   votes_.mark(bloc.with_faint(), membership_);
-  for (Index i = 0; i < a_.count(); ++i) membership_[place_[i]] = probability_[i];
+  for (Index i = 0; i < place_.count(); ++i) membership_[place_[i]] = probability_[i];
   bloc.sums = votes_.sums(bloc.window());
   return bloc;
 }

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "base/parallel.hpp"
+#include "numerics/kernels.hpp"
 #include "numerics/order.hpp"
 
 namespace basisvoting::vote {
@@ -13,7 +14,7 @@ bool same_members(const Sums& u, const Sums& v) { return u.aa == v.aa && u.count
 }  // namespace
 
 std::pair<double, Sums> ClusterSearch::Sorted::densest(Index size) const {
-  const Index first = kernels().shortest_span(candidate.data(), a.count(), size - 1);
+  const Index first = numerics::kernels().shortest_span(candidate.data(), a.count(), size - 1);
   const double middle = candidate[first + size / 2];
   return {middle, kernels().weighted_sums(&a[first], &b[first], nullptr, size, middle)};
 }
@@ -23,33 +24,38 @@ Sums ClusterSearch::Sorted::sums(Window window) const {
   return kernels().window_sums(a.data(), b.data(), a.count(), window);
 }
 
-void ClusterSearch::Sorted::remove_members(const Cluster& cluster) {
+void ClusterSearch::Sorted::resize(Index count) {
+  for (Doubles* values : {&candidate, &a, &b}) values->resize(static_cast<std::size_t>(count));
+}
+
+void ClusterSearch::Sorted::take_others(const Sorted& from, const Cluster& cluster) {
   const Window window = cluster.window();
+  const Index count = from.a.count();
+  resize(count);
   Index kept = 0;
-  for (Index i = 0; i < a.count(); ++i) {
-    const bool stays =
-        square(a[i]) >= window.least && square(b[i] - window.centre * a[i]) > window.limit;
-    for (Doubles* values : {&candidate, &a, &b}) (*values)[kept] = (*values)[i];
-    kept += stays;
+  for (Index i = 0; i < count; ++i) {
+    const double x = from.a[i], y = from.b[i];
+    candidate[kept] = from.candidate[i];
+    a[kept] = x;
+    b[kept] = y;
+    kept += (square(x) >= window.least) & (square(y - window.centre * x) > window.limit);
   }
-  for (Doubles* values : {&candidate, &a, &b}) values->resize(static_cast<std::size_t>(kept));
+  resize(kept);
 }
 
 void ClusterSearch::run(const Votes& votes, Index smallest) {
   smallest_ = smallest;
   votes_ = &votes;
+  const double rounding = votes.rounding();
   order_.resize(votes.a.size());
-  all_.candidate.resize(votes.a.size());
   Index count = 0;
-  for (Index i = 0; i < votes.count(); ++i) {
-    if (!votes.carries(square(votes.a[i]))) continue;
-    all_.candidate[count] = votes.b[i] / votes.a[i];
-    order_[count++] = i;
+  for (Index i = 0, end = votes.count(); i < end; ++i) {
+    order_[count] = i;
+    count += square(votes.a[i]) > rounding;
   }
+  all_.resize(count);
+  for (Index k = 0; k < count; ++k) all_.candidate[k] = votes.b[order_[k]] / votes.a[order_[k]];
   numerics::sort_by_key(all_.candidate.data(), order_.data(), count);
-  for (Doubles* values : {&all_.candidate, &all_.a, &all_.b}) {
-    values->resize(static_cast<std::size_t>(count));
-  }
   for (Index k = 0; k < count; ++k) {
     all_.a[k] = votes.a[order_[k]];
     all_.b[k] = votes.b[order_[k]];
@@ -100,7 +106,7 @@ double ClusterSearch::score(const Cluster& cluster) {
   if (log_precision_.empty()) {
     log_precision_ = all_.a;
     for (double& value : log_precision_) value = std::abs(value);
-    kernels().log(log_precision_.data(), log_precision_.count());
+    numerics::kernels().log(log_precision_.data(), log_precision_.count());
   }
   const Normal density{cluster.centre, -std::log(cluster.variance) / 2, 0.5 / cluster.variance};
   return kernels().positive_gains(all_.a.data(), all_.b.data(), log_precision_.data(),
@@ -118,12 +124,13 @@ std::optional<Cluster> ClusterSearch::best_step() {
 }
 
 void ClusterSearch::begin_rivals(const Cluster& bloc) {
-  left_ = all_;
-  left_.remove_members(bloc);
+  left_.take_others(all_, bloc);
   rival_variance_ = bloc.variance;
+  last_rival_ = {};
 }
 
 Cluster ClusterSearch::next_rival() {
+  if (last_rival_.sums.count > 0) left_.take_others(left_, last_rival_);
   Cluster best;
   for (Index size = kQuorum; size <= left_.a.count(); size *= 2) {
     const auto [middle, start] = left_.densest(size);
@@ -136,7 +143,7 @@ Cluster ClusterSearch::next_rival() {
     }
     if (rival.sums.count > best.sums.count) best = rival;
   }
-  if (best.sums.count > 0) left_.remove_members(best);
+  last_rival_ = best;
   return best;
 }
 

@@ -35,7 +35,9 @@ class ClusterSearch {
     /// The `size` neighbours that span the shortest interval: their middle, and their sums there.
     std::pair<double, Sums> densest(Index size) const;
     Sums sums(Window window) const;
-    void remove_members(const Cluster& cluster);
+    void resize(Index count);
+    /// Becomes the informative votes of `from`, which may be itself, that are not members.
+    void take_others(const Sorted& from, const Cluster& cluster);
   };
 
   /// The cluster that fits the members, whose sums are at `t`.
@@ -49,6 +51,7 @@ class ClusterSearch {
   Doubles log_precision_;
   Index smallest_ = 0;
   double rival_variance_ = 0;
+  Cluster last_rival_;
   std::vector<Cluster> settled_;
 };
 

@@ -42,10 +42,9 @@ Sums SharpBloc::faint(const Cluster& cluster) const {
 bool SharpBloc::is_sharp(const Cluster& cluster) {
   if (!has_outer_gap(votes_, cluster) || !has_inner_gap(votes_, cluster)) return false;
   votes_.mark(cluster.window(), marks_);
-  double fourth_powers = 0;
-  for (Index i = 0; i < votes_.count(); ++i)
-    fourth_powers += marks_[i] * square(square(votes_.a[i]));
-  if (square(cluster.sums.aa) < real(kSmallestBloc) * fourth_powers) return false;
+  times(marks_, votes_.a, marks_);
+  times(marks_, marks_, marks_);
+  if (square(cluster.sums.aa) < real(kSmallestBloc) * dot(marks_, marks_)) return false;
   for (const Sums& group : {faint(cluster), shifted(votes_.outside, cluster.centre)}) {
     if (standing(votes_, cluster, group) == Standing::overrules) return false;
   }
@@ -62,14 +61,18 @@ void SharpBloc::estimate(const Cluster& bloc, Inference& out) {
   Sums outside = of_outside == Standing::joins ? votes_.outside : Sums{};
   if (!votes_.carries(outside.aa, outside.count)) outside.aa = outside.ar = 0;
 
-  votes_.whiten(marks_, votes_.a, weights_);
-  const double information = dot(weights_, votes_.a) + outside.aa;
-  for (double& weight : weights_) weight /= information;
-  out.beta = dot(weights_, votes_.b) + outside.ar / information;
-  residuals_.resize(marks_.size());
-  for (Index i = 0; i < votes_.count(); ++i) residuals_[i] = votes_.b[i] - out.beta * votes_.a[i];
-  votes_.whiten(marks_, residuals_, whitened_);
-  const double size = dot(marks_, marks_), squares = dot(whitened_, residuals_);
+  residuals_ = votes_.b;
+  add(-bloc.centre, votes_.a, residuals_);
+  auto& [weights, whitened] = whitened_;
+  weights = votes_.a;
+  whitened = residuals_;
+  votes_.whiten(marks_, whitened_);
+  const double information = dot(weights, votes_.a) + outside.aa;
+  out.beta = (dot(weights, votes_.b) + outside.ar) / information;
+  add(bloc.centre - out.beta, votes_.a, residuals_);
+  add(bloc.centre - out.beta, weights, whitened);
+  linalg::kernels().affine(votes_.count(), 1 / information, 0, weights.data(), weights.data());
+  const double size = dot(marks_, marks_), squares = dot(whitened, residuals_);
   out.dof = size + outside.count - 1;
   // Members may share more than noise, and too little of it to show.
   const double noise = std::max((squares + shifted(outside, out.beta).rr) / out.dof, bloc.variance);

@@ -27,13 +27,15 @@ class SharpBloc {
   void estimate(const Cluster& bloc, Inference& out);
   /// After `estimate`, for each vote: 1 if it took part, and its weight on b.
   const Doubles& members() const { return marks_; }
-  const Doubles& influence() const { return weights_; }
+  const Doubles& influence() const { return whitened_[0]; }
 
  private:
   Sums faint(const Cluster& cluster) const;
 
   Votes& votes_;
-  Doubles marks_, weights_, residuals_, whitened_;
+  Doubles marks_, residuals_;
+  /// Of a, and of the residuals.
+  std::array<Doubles, 2> whitened_;
 };
 
 }  // namespace basisvoting::vote

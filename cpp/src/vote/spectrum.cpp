@@ -1,5 +1,7 @@
 #include "vote/spectrum.hpp"
 
+#include "numerics/kernels.hpp"
+
 namespace basisvoting::vote {
 
 constexpr Index kCurves = kDecays * kCrossings;
@@ -8,7 +10,7 @@ void normalise_logs(Doubles& values) {
   const linalg::Kernels& fast = linalg::kernels();
   const Index count = values.count();
   fast.affine(count, 1, fast.extremes(count, values.data()).most, values.data(), values.data());
-  kernels().exp(values.data(), count);
+  numerics::kernels().exp(values.data(), count);
   fast.affine(count, 1 / fast.sum(count, values.data()), 0, values.data(), values.data());
 }
 
@@ -41,7 +43,7 @@ void Spectrum::set_bands(const Doubles& places) {
     }
   }
   log_white_ = white_;
-  kernels().log(log_white_.data(), log_white_.count());
+  numerics::kernels().log(log_white_.data(), log_white_.count());
 }
 
 void Spectrum::spatial_share(const Doubles& power, Doubles& share) {
@@ -59,7 +61,7 @@ void Spectrum::spatial_share(const Doubles& power, Doubles& share) {
     linalg::kernels().axpy(kCurves, trust, &log_white_[k * kCurves], normalizer_.data());
     total_trust += trust;
   }
-  kernels().log(posterior_.data(), kCurves);
+  numerics::kernels().log(posterior_.data(), kCurves);
   for (Index c = 0; c < kCurves; ++c) {
     posterior_[c] = (normalizer_[c] - total_trust * posterior_[c]) / 2;
   }

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "basisvoting/results.hpp"
@@ -13,8 +14,8 @@ namespace basisvoting::vote {
 class Covariance {
  public:
   virtual ~Covariance() = default;
-  /// out = V in, for the leading block of V of order `size`. Costs up to d * size operations.
-  virtual void apply(Index size, const double* in, double* out) const = 0;
+  /// out = V in, for the leading block of V of order `size`, and one or two contiguous vectors.
+  virtual void apply(Index size, Index count, const double* in, double* out) const = 0;
 };
 
 /// All that the estimate may know. Function j proposes y[j] / x[j]. Over the sample, y is
@@ -59,8 +60,8 @@ struct Influence {
   bool orthonormal = false;
   std::vector<double> inside;
   double outside = 0;
-  /// The functions whose residual is taken to be noise alone.
-  std::vector<std::uint8_t> quiet;
+  /// 0 for the functions whose residual is taken to be noise alone, and 1 for the others.
+  std::vector<double> loud;
   /// The statistic's variance under equal noise variances.
   double variance = 0;
 };
@@ -80,7 +81,7 @@ struct Inference {
   /// Whether the estimate rests on some of the functions only, chosen by their agreement.
   bool has_bloc = false;
   Influence influence;
-  /// On request: the log likelihood of y given x, by which bases compare.
+  /// In a contest: the log likelihood of y given x, by which bases compare.
   double likelihood = 0;
 
   /// On request; see Fit.
@@ -90,10 +91,16 @@ struct Inference {
   std::vector<Scale> scales;
 };
 
-/// What to add to an Inference. Neither changes a number.
+/// What a basis must show to replace those tried before it.
+struct Contest {
+  double likelihood_to_beat = 0;
+  bool needs_bloc = false;
+};
+
+/// Neither changes a number.
 struct Extras {
   bool detail = false;
-  bool likelihood = false;
+  std::optional<Contest> contest;
 };
 
 /// It keeps its scratch space between calls, so each thread needs its own.
@@ -101,8 +108,9 @@ class Estimator {
  public:
   Estimator();
   ~Estimator();
-  /// `options.bandwidth` is in the units of the coefficients.
-  void infer(const Coefficients& data, const VoteOptions& options, Extras extras, Inference& out);
+  /// `options.bandwidth` is in the units of the coefficients. False if a contest is lost; only the
+  /// likelihood is then set.
+  bool infer(const Coefficients& data, const VoteOptions& options, Extras extras, Inference& out);
 
  private:
   struct Parts;

@@ -1,24 +1,34 @@
 #include "vote/votes.hpp"
 
+#include <cstring>
+
 #include "base/parallel.hpp"
 
 namespace basisvoting::vote {
 
 void Votes::take(const Coefficients& data, const std::uint8_t* chosen) {
   data_ = &data;
-  function.resize(static_cast<std::size_t>(data.d));
-  Index taken = 0;
-  for (Index j = 0; j < data.d; ++j) {
-    if (chosen[j]) function[taken++] = j;
+  // The replicates of a batch share their electorate and its variances.
+  if (!std::equal(chosen, chosen + data.d, chosen_.data(), chosen_.data() + chosen_.size())) {
+    chosen_.assign(chosen, chosen + data.d);
+    function.clear();
+    runs_.clear();
+    for (Index j = 0; j < data.d; ++j) {
+      if (!chosen[j]) continue;
+      if (j == 0 || !chosen[j - 1]) runs_.push_back({j, function.count(), 0});
+      ++runs_.back().count;
+      function.push_back(j);
+    }
   }
-  function.resize(static_cast<std::size_t>(taken));
-  for (Doubles* values : {&a, &b, &scaling}) values->resize(function.size());
-  for (Index i = 0; i < count(); ++i) {
-    const Index j = function[i];
-    scaling[i] = data.variance[j] == 1 ? 1 : 1 / std::sqrt(data.variance[j]);
-    a[i] = data.x[j] * scaling[i];
-    b[i] = data.y[j] * scaling[i];
+  gather(data.variance, a);
+  if (a.empty() || a.size() != variance_.size() ||
+      std::memcmp(a.data(), variance_.data(), a.size() * sizeof(double)) != 0) {
+    scaling = variance_ = a;
+    for (double& value : scaling) value = 1 / std::sqrt(value);
   }
+  gather(data.x, a);
+  gather(data.y, b);
+  for (Doubles* values : {&a, &b}) times(*values, scaling, *values);
   outside = {};
   if (data.residual_dof == 0) return;
   const double xx = std::max(data.residual_xx, 0.0), yy = std::max(data.residual_yy, 0.0);
@@ -36,41 +46,57 @@ void Votes::mark(Window window, Doubles& out) const {
   kernels().mark(a.data(), b.data(), count(), window, out.data());
 }
 
-void Votes::correlate(const Doubles& in, Doubles& out) {
-  out = in;
+void Votes::gather(const double* values, Doubles& out) const {
+  out.resize(function.size());
+  for (const Run& run : runs_) std::copy_n(values + run.function, run.count, &out[run.vote]);
+}
+
+void Votes::spread(const Doubles& values, Index end, double* out) const {
+  for (const Run& run : runs_) {
+    if (run.function >= end) break;
+    std::copy_n(&values[run.vote], std::min(run.count, end - run.function), out + run.function);
+  }
+}
+
+void Votes::correlate(Index vectors, const Doubles* in, Doubles* out) {
+  std::copy_n(in, vectors, out);
   if (!correlated()) return;
   poll_interrupt();
   Index used = count();
-  while (used > 1 && in[used - 1] == 0) --used;
+  while (used > 1 && in[0][used - 1] == 0 && in[vectors - 1][used - 1] == 0) --used;
   const Index size = function[used - 1] + 1;
-  spread_.fill(size);
-  product_.fill(size);
-  for (Index i = 0; i < used; ++i) spread_[function[i]] = in[i] * scaling[i];
-  data_->covariance->apply(size, spread_.data(), product_.data());
-  for (Index i = 0; i < used; ++i) out[i] = product_[function[i]] * scaling[i];
+  spread_.fill(vectors * size);
+  product_.fill(vectors * size);
+  for (Index v = 0; v < vectors; ++v) {
+    times(in[v], scaling, scaled_);
+    spread(scaled_, size, &spread_[v * size]);
+  }
+  data_->covariance->apply(size, vectors, spread_.data(), product_.data());
+  for (Index v = 0; v < vectors; ++v) {
+    for (Index i = 0; i < used; ++i) out[v][i] = product_[v * size + function[i]] * scaling[i];
+  }
 }
 
 // Conjugate gradients. Every iterate is an unbiased weighting, so stopping early is safe.
-void Votes::whiten(const Doubles& marks, const Doubles& values, Doubles& out) {
-  out.resize(a.size());
-  for (Index i = 0; i < count(); ++i) out[i] = marks[i] * values[i];
+void Votes::whiten(const Doubles& marks, std::array<Doubles, 2>& values) {
+  for (Doubles& vector : values) times(marks, vector, vector);
   if (!correlated()) return;
-  direction_ = residual_ = out;
-  double norm = dot(residual_, residual_);
-  const double enough = 1e-18 * norm;
-  for (int step = 0; step < kIterations && norm > enough; ++step) {
-    correlate(direction_, image_);
-    const double curvature = dot(direction_, image_);
-    if (!(curvature > 0)) break;
-    if (step == 0) out.fill(count());
-    const double length = norm / curvature, previous = norm;
-    for (Index i = 0; i < count(); ++i) {
-      out[i] += length * direction_[i];
-      residual_[i] -= marks[i] * length * image_[i];
-    }
-    norm = dot(residual_, residual_);
-    for (Index i = 0; i < count(); ++i) {
-      direction_[i] = residual_[i] + norm / previous * direction_[i];
+  direction_ = residual_ = values;
+  std::array norm = {dot(values[0], values[0]), dot(values[1], values[1])};
+  const std::array enough = {1e-18 * norm[0], 1e-18 * norm[1]};
+  for (int step = 0; step < kIterations && (norm[0] > enough[0] || norm[1] > enough[1]); ++step) {
+    correlate(2, direction_.data(), image_.data());
+    for (const std::size_t v : {0u, 1u}) {
+      const double curvature = dot(direction_[v], image_[v]), previous = norm[v];
+      if (!(curvature > 0 && previous > enough[v])) continue;
+      if (step == 0) values[v].fill(count());
+      times(marks, image_[v], image_[v]);
+      add(previous / curvature, direction_[v], values[v]);
+      add(-previous / curvature, image_[v], residual_[v]);
+      norm[v] = dot(residual_[v], residual_[v]);
+      image_[v] = residual_[v];
+      add(norm[v] / previous, direction_[v], image_[v]);
+      direction_[v].swap(image_[v]);
     }
   }
 }

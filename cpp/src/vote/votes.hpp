@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <vector>
@@ -27,6 +28,13 @@ inline double square(double value) { return value * value; }
 inline double real(Index count) { return static_cast<double>(count); }
 inline double dot(const Doubles& u, const Doubles& v) {
   return linalg::kernels().dot(u.count(), u.data(), v.data());
+}
+inline void times(const Doubles& u, const Doubles& v, Doubles& out) {
+  out.resize(u.size());
+  linalg::kernels().times(u.count(), u.data(), v.data(), out.data());
+}
+inline void add(double factor, const Doubles& u, Doubles& out) {
+  linalg::kernels().axpy(u.count(), factor, u.data(), out.data());
 }
 inline Sums operator+(const Sums& u, const Sums& v) {
   return {u.count + v.count, u.aa + v.aa, u.ar + v.ar, u.rr + v.rr};
@@ -70,10 +78,10 @@ class Votes {
   bool correlated() const { return data_->covariance != nullptr; }
   /// The least variance that is not rounding error.
   double floor() const { return data_->x_variance_floor + data_->y_variance_floor; }
-  /// Whether x is more than rounding error on `count` functions whose a^2 sum to `aa`.
-  bool carries(double aa, double count = 1) const {
-    return aa > square(kWindow) * data_->x_variance_floor * count;
-  }
+  /// The square of the largest a that may be rounding error.
+  double rounding() const { return square(kWindow) * data_->x_variance_floor; }
+  /// Whether x is more than that on `count` functions whose a^2 sum to `aa`.
+  bool carries(double aa, double count = 1) const { return aa > rounding() * count; }
   /// The variance of a group's residuals about its own slope.
   double scatter(const Sums& group) const;
 
@@ -82,10 +90,16 @@ class Votes {
   }
   void mark(Window window, Doubles& out) const;
 
-  /// out = C in, where C is the correlation matrix of the votes' noise, as far as `in` is not 0.
-  void correlate(const Doubles& in, Doubles& out);
-  /// out = the inverse of the marked votes' correlations times their values, and 0 elsewhere.
-  void whiten(const Doubles& marks, const Doubles& values, Doubles& out);
+  /// From a value for each function to one for each vote, and back as far as function `end`.
+  void gather(const double* values, Doubles& out) const;
+  void spread(const Doubles& values, Index end, double* out) const;
+
+  /// out = C in for one or two vectors, where C is the correlation matrix of the votes' noise, as
+  /// far as they are not 0.
+  void correlate(Index vectors, const Doubles* in, Doubles* out);
+  /// Multiplies the marked values by the inverse of those votes' correlations, and clears the rest.
+  /// Two vectors cost little more than one.
+  void whiten(const Doubles& marks, std::array<Doubles, 2>& values);
 
   Doubles a, b;
   /// The basis function of each vote, and what turned its coefficients into a and b.
@@ -95,8 +109,16 @@ class Votes {
   Sums outside;
 
  private:
+  /// Consecutive functions that all vote.
+  struct Run {
+    Index function, vote, count;
+  };
+
   const Coefficients* data_ = nullptr;
-  Doubles spread_, product_, residual_, direction_, image_;
+  std::vector<std::uint8_t> chosen_;
+  std::vector<Run> runs_;
+  Doubles variance_, scaled_, spread_, product_;
+  std::array<Doubles, 2> residual_, direction_, image_;
 };
 
 /// Where each band of `count` functions begins, and then `count`.
