@@ -26,6 +26,7 @@ function(basisvoting_configure_core target eigen_namespace)
                              PRIVATE $<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>)
   target_compile_definitions(
     ${target} PRIVATE Eigen=${eigen_namespace} EIGEN_DONT_PARALLELIZE EIGEN_MPL2_ONLY
+                      EIGEN_MAX_ALIGN_BYTES=64
                       $<$<BOOL:${has_avx2}>:BASISVOTING_HAS_AVX2>)
 endfunction()
 

@@ -31,14 +31,21 @@ void check_rows(const char* name, Index rows, Index n) {
 }
 
 void check_finite(const char* name, MatrixView view) {
-  for (Index i = 0; i < view.rows; ++i) {
-    if (i % 4096 == 0) poll_interrupt();
+  const auto is_finite = [&](Index top, Index end) {
+    bool finite = true;
     for (Index j = 0; j < view.cols; ++j) {
-      if (!std::isfinite(view(i, j))) {
-        refuse(name, " has a NaN or an infinity in row ", i,
-               " (counting from 0); remove that row or correct the value");
-      }
+      for (Index i = top; i < end; ++i) finite &= std::isfinite(view(i, j));
     }
+    return finite;
+  };
+  // Few enough rows to read either layout of a wide matrix from the cache.
+  constexpr Index kRows = 256;
+  for (Index top = 0; top < view.rows; top += kRows) {
+    if (top % (16 * kRows) == 0) poll_interrupt();
+    if (is_finite(top, std::min(top + kRows, view.rows))) continue;
+    while (is_finite(top, top + 1)) ++top;
+    refuse(name, " has a NaN or an infinity in row ", top,
+           " (counting from 0); remove that row or correct the value");
   }
 }
 

@@ -1,6 +1,7 @@
 #include "base/memory.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <cstdio>
 
 #include "base/cgroup.hpp"
@@ -10,6 +11,7 @@
 #define NOMINMAX
 #include <windows.h>
 #else
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 #endif
@@ -49,6 +51,16 @@ void require_memory(double doubles, const std::string& what, const std::string& 
   if (bytes <= usable) return;
   throw TooLarge(what + " needs about " + gigabytes(bytes) + " of memory, but " +
                  gigabytes(usable) + " is the most available; " + cure);
+}
+
+void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t kHugePage = 1 << 21;
+  if (bytes < 2 * kHugePage) return;
+  const std::size_t before = -reinterpret_cast<std::uintptr_t>(memory) % kHugePage;
+  madvise(static_cast<char*>(memory) + before, (bytes - before) / kHugePage * kHugePage,
+          MADV_HUGEPAGE);
+#endif
 }
 
 }  // namespace basisvoting

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "base/parallel.hpp"
 #include "basis/distinct.hpp"
+#include "numerics/order.hpp"
 
 namespace basisvoting::basis {
 namespace {
@@ -16,7 +16,7 @@ constexpr double kMostCellsPerPoint = 8;
 
 void sort_levels(std::vector<double>& values, double range) {
   if (!std::is_sorted(values.begin(), values.end())) {
-    interruptible_sort(values, [](double a, double b) { return a < b; });
+    numerics::sort_by_key(values.data(), nullptr, static_cast<Index>(values.size()));
   }
   values.erase(std::unique(values.begin(), values.end(),
                            [&](double a, double b) { return b - a <= kSameLevel * range; }),
@@ -50,7 +50,8 @@ Axis fit_axis(const Locations& locations, Index column, double least, double ran
   // Among this many scattered values two are nearly always closer than any lattice allows.
   const Index sample = 4096 + 32 * static_cast<Index>(std::sqrt(static_cast<double>(n)));
   std::vector<double> levels;
-  for (const Index row : distinct_rows(values, sample)) levels.push_back(values[row]);
+  const auto view = MatrixView::column_major(values.data(), n, 1);
+  for (const Index row : distinct_rows(view, sample)) levels.push_back(values[row]);
   bool complete = static_cast<Index>(levels.size()) < sample;
   sort_levels(levels, range);
   if (!complete && least_gap(levels, range) >= finest) {

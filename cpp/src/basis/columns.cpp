@@ -4,12 +4,13 @@
 
 #include "base/parallel.hpp"
 #include "linalg/products.hpp"
+#include "linalg/storage.hpp"
 
 namespace basisvoting::basis {
 
 void Columns::for_each_block(const Vector& weights, const std::function<void(Ref)>& use) const {
   const Index height = ceil_div(n_, ceil_div(n_, 2048));
-  Matrix storage(height, d_);
+  Matrix storage = linalg::uninitialized(height, d_);
   Stage stage(n_);
   for (Index first = 0; first < n_; first += height) {
     poll_interrupt();
@@ -25,7 +26,7 @@ void Columns::for_each_block(const Vector& weights, const std::function<void(Ref
 }
 
 Matrix Columns::gram(const Vector& weights) const {
-  Matrix result = Matrix::Zero(d_, d_);
+  Matrix result = linalg::zeros(d_, d_);
   for_each_block(weights, [&](Ref block) {
     linalg::add_symmetric(1, block, block, linalg::Op::transposed, result);
   });
@@ -33,7 +34,7 @@ Matrix Columns::gram(const Vector& weights) const {
 }
 
 Matrix Columns::to_matrix() const {
-  Matrix result(n_, d_);
+  Matrix result = linalg::uninitialized(n_, d_);
   evaluate(0, result);
   return result;
 }

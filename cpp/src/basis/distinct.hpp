@@ -7,7 +7,8 @@
 
 namespace basisvoting::basis {
 
-/// The first occurrence of each distinct row, stopping once there are `limit` of them.
-std::vector<Index> distinct_rows(const ConstRef& points, Index limit);
+/// The first occurrence of each distinct row, stopping once there are `limit` of them. `places`, if
+/// given, gets each row's place among those.
+std::vector<Index> distinct_rows(MatrixView rows, Index limit, Index* places = nullptr);
 
 }  // namespace basisvoting::basis

@@ -8,6 +8,7 @@
 #include "linalg/gram_schmidt.hpp"
 #include "linalg/leading_eigen.hpp"
 #include "linalg/products.hpp"
+#include "linalg/storage.hpp"
 #include "linalg/triangular.hpp"
 
 namespace basisvoting::basis {
@@ -36,7 +37,7 @@ linalg::Eigenpairs iterate(const Matrix& kernel, const Matrix& points, const Vec
   const int products = static_cast<int>(
       std::clamp(kAffordableFlops / (2 * double(n) * double(n) * double(block)), 2.0, 12.0));
   const Partition partition(points, counts, block);
-  Matrix x = partition.times_contrasts(kernel), kx(n, block);
+  Matrix x = partition.times_contrasts(kernel), kx = linalg::uninitialized(n, block);
   linalg::add_product(-1, linalg::product(kernel, Op::plain, fixed), Op::plain,
                       partition.times_contrasts(fixed.transpose()), Op::plain, x);
 
@@ -47,10 +48,12 @@ linalg::Eigenpairs iterate(const Matrix& kernel, const Matrix& points, const Vec
     // The unwanted eigenvalues lie between 0 and about the last vector's: centre them on 0.
     const Index tail = 16;
     const double edge = x.rightCols(tail).cwiseProduct(kx.rightCols(tail)).sum() / tail;
-    x = kx - 0.5 * edge * x;
+    linalg::for_each_column(n, block, [&](Index j) { x.col(j) = kx.col(j) - 0.5 * edge * x.col(j); });
   }
   linalg::Eigenpairs ritz = linalg::ritz_pairs(x, kx, block);
-  kx -= 0.5 * ritz.values[block - 1] * x;  // One more step, for free.
+  // One more step, for free.
+  const double shift = 0.5 * ritz.values[block - 1];
+  linalg::for_each_column(n, block, [&](Index j) { kx.col(j) -= shift * x.col(j); });
   linalg::Eigenpairs pairs{ritz.values.head(count),
                            linalg::product(kx, Op::plain, ritz.vectors.leftCols(count))};
   linalg::orthonormalize(fixed, pairs.vectors);
@@ -83,7 +86,7 @@ KernelEigen kernel_eigen(const RadialKernel& radial, const Matrix& points, const
   result.vectors.resize(n, 0);
 
   if (wanted > 0) {
-    Matrix kernel(n, n);
+    Matrix kernel = linalg::uninitialized(n, n);
     radial.fill(points, points, kernel);
     if (counts.maxCoeff() > 1) {
       parallel_for(n, [&](Index j, int) { kernel.col(j).array() *= roots[j] * roots.array(); });
@@ -101,7 +104,8 @@ KernelEigen kernel_eigen(const RadialKernel& radial, const Matrix& points, const
     }
     linalg::break_ties(pairs, generic.array().exp());
     result.values = pairs.values.head(wanted);
-    result.vectors = pairs.vectors.leftCols(wanted).array().colwise() / roots.array();
+    result.vectors = linalg::uninitialized(n, wanted);
+    linalg::for_each_column(n, wanted, [&](Index j) { result.vectors.col(j) = pairs.vectors.col(j).cwiseQuotient(roots); });
   }
   result.fixed.array().colwise() /= roots.array();
   return result;

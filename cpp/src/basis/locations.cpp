@@ -196,11 +196,11 @@ LocationsPtr make_locations(MatrixView coords, const BasisOptions& options) {
     centre_and_scale(*locations);
   }
   if (bounded) check_inside(*locations);
-  if (distinct_rows(points, 2).size() < 2) {
+  if (distinct_rows(view_of(points), 2).size() < 2) {
     refuse("coords holds a single distinct location; a spatial basis needs several");
   }
   if (!options.geographic && !bounded) drop_empty_dimensions(*locations);
-  const auto distinct = static_cast<Index>(distinct_rows(points, kCountedLocations + 1).size());
+  const auto distinct = static_cast<Index>(distinct_rows(view_of(points), kCountedLocations + 1).size());
   locations->distinct = distinct > kCountedLocations ? coords.rows : distinct;
   return locations;
 }

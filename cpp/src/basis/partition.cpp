@@ -6,6 +6,7 @@
 
 #include "base/parallel.hpp"
 #include "linalg/kernels.hpp"
+#include "linalg/storage.hpp"
 
 namespace basisvoting::basis {
 namespace {
@@ -69,23 +70,24 @@ Partition::Partition(const Matrix& points, const Vector& counts, Index splits)
 
 Matrix Partition::times_contrasts(const Matrix& columns) const {
   const Index m = columns.rows(), splits = static_cast<Index>(parents_.size());
-  Matrix sums(m, splits + 1);
-  Vector sizes = Vector::Zero(splits + 1);
+  // Cell k > 0 is summed in column k - 1, which then takes the contrast that split it off.
+  Matrix contrasts = linalg::uninitialized(m, splits);
+  Vector of_first(m), sizes = Vector::Zero(splits + 1);
+  const auto sum = [&](Index k) { return Vector::Map(k ? &contrasts(0, k - 1) : of_first.data(), m); };
   parallel_for(splits + 1, [&](Index k, int) {
-    sums.col(k).setZero();
+    sum(k).setZero();
     for (const Index i : cells_[k]) {
-      linalg::kernels().axpy(m, std::sqrt(counts_[i]), &columns(0, i), &sums(0, k));
+      linalg::kernels().axpy(m, std::sqrt(counts_[i]), &columns(0, i), sum(k).data());
       sizes[k] += counts_[i];
     }
   });
   for (Index k = splits; k > 0; --k) {
     const Index parent = parents_[k - 1];
-    const Vector contrast = sums.col(parent) / sizes[parent] - sums.col(k) / sizes[k];
-    sums.col(parent) += sums.col(k);
+    sum(parent) += sum(k);
+    sum(k) = sum(parent) * (1 / sizes[parent]) - sum(k) * (1 / sizes[parent] + 1 / sizes[k]);
     sizes[parent] += sizes[k];
-    sums.col(k) = contrast;
   }
-  return sums.rightCols(splits);
+  return contrasts;
 }
 
 }  // namespace basisvoting::basis

@@ -57,16 +57,19 @@ Slabs::Slabs(const Box& box, bool sines, Index frequency)
       to_coefficients_(kSlabTerms, kSlabTerms) {
   const Index n = box.locations->n();
   const Axis axis = box.axes[1];
+  const double* values = &box.locations->points(0, axis.column);
   const auto slab_of = [&](Index row) {
-    if (row % 65536 == 0) poll_interrupt();
-    const double position = axis.position(box.locations->points(row, axis.column));
-    return row / kSlabStretch * count_ +
-           std::min(static_cast<Index>(position * double(count_)), count_ - 1);
+    return std::min(static_cast<Index>(axis.position(values[row]) * double(count_)), count_ - 1);
   };
-  for (Index row = 0; row < n; ++row) ++starts_[slab_of(row) + 1];
-  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-  std::vector<Index> next = starts_;
-  for (Index row = 0; row < n; ++row) rows_[next[slab_of(row)]++] = row;
+  parallel_pieces(n, kSlabStretch, [&](Index first, Index size) {
+    std::vector<Index> next(count_ + 1);
+    next[0] = first;
+    for (Index row = first; row < first + size; ++row) ++next[slab_of(row) + 1];
+    std::partial_sum(next.begin(), next.end(), next.begin());
+    std::copy_n(next.begin(), count_, &starts_[first / kSlabStretch * count_]);
+    for (Index row = first; row < first + size; ++row) rows_[next[slab_of(row)]++] = row;
+  });
+  starts_.back() = n;
 
   for (Index q = 0; q < kSlabTerms; ++q) {
     for (Index node = 0; node < kSlabTerms; ++node) {

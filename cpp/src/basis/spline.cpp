@@ -9,6 +9,7 @@
 #include "basis/kernel_eigen.hpp"
 #include "basis/stored.hpp"
 #include "linalg/products.hpp"
+#include "linalg/storage.hpp"
 
 namespace basisvoting::basis {
 namespace {
@@ -81,9 +82,10 @@ ColumnsPtr exact_columns(Sites sites, const RadialKernel& kernel, Index d) {
   const KernelEigen eigen = kernel_eigen(kernel, sites.points, sites.counts, d);
   const Index rough = eigen.vectors.cols();
   const double scale = std::sqrt(static_cast<double>(sites.site_of.size()));
-  Matrix values(sites.points.rows(), d);
-  values.leftCols(d - rough) = scale * eigen.fixed.leftCols(d - rough);
-  values.rightCols(rough) = scale * eigen.vectors;
+  Matrix values = linalg::uninitialized(sites.points.rows(), d);
+  linalg::for_each_column(values.rows(), d, [&](Index j) {
+    values.col(j) = scale * (j < d - rough ? eigen.fixed.col(j) : eigen.vectors.col(j - d + rough));
+  });
   values.col(0).setOnes();
   auto columns = std::make_shared<StoredColumns>(std::move(values), std::move(sites.site_of));
   columns->traits.orthonormal = true;

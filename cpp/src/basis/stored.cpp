@@ -7,7 +7,9 @@
 #include "base/memory.hpp"
 #include "base/parallel.hpp"
 #include "linalg/kernels.hpp"
+#include "linalg/product_kernels.hpp"
 #include "linalg/products.hpp"
+#include "linalg/storage.hpp"
 
 namespace basisvoting::basis {
 
@@ -58,16 +60,12 @@ ColumnsPtr user_columns(MatrixView matrix, Index d) {
   const Index n = matrix.rows;
   require_memory(2 * double(n) * double(d), text("a copy of basis (", n, " by ", d, ")"),
                  "use fewer columns, or a named basis, which is never stored whole");
-  Matrix values(n, d);
+  Matrix values = linalg::uninitialized(n, d);
   std::vector<char> constant(d);
-  // Narrow bands, so that a row-major matrix is transposed within the cache.
-  parallel_pieces(d, 16, [&](Index first, Index count) {
-    for (Index top = 0; top < n; top += 64) {
-      const Index bottom = std::min(top + 64, n);
-      for (Index j = first; j < first + count; ++j) {
-        for (Index i = top; i < bottom; ++i) values(i, j) = matrix(i, j);
-      }
-    }
+  // Narrow bands, which are still in the cache when they are checked.
+  parallel_pieces(d, 24, [&](Index first, Index count) {
+    const linalg::Operand band{matrix.data + first * matrix.col_stride, matrix.row_stride, matrix.col_stride};
+    linalg::product_kernels().copy(n, count, band, &values(0, first), n);
     for (Index j = first; j < first + count; ++j) {
       const auto [least, most, finite] = linalg::kernels().extremes(n, &values(0, j));
       if (!finite) check_finite("basis", matrix);

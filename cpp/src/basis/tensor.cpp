@@ -7,6 +7,7 @@
 #include "base/parallel.hpp"
 #include "linalg/kernels.hpp"
 #include "linalg/product_kernels.hpp"
+#include "linalg/storage.hpp"
 
 namespace basisvoting::basis {
 namespace {
@@ -214,7 +215,7 @@ Matrix TensorColumns::gram(const Vector& weights) const {
   const Term highest = highest_waves(d());
   const Layout layout(*box_, sines_, highest, 2);
   const Matrix sums = moments(layout, slabs_, weights);
-  Matrix result = Matrix::Zero(d(), d());
+  Matrix result = linalg::zeros(d(), d());
   parallel_pieces(d(), 32, [&](Index first, Index count) {
     // For one column, the expansion of its wave times every wave of the same axis.
     std::array<std::vector<std::array<Layout::Entry, 2>>, 3> expansions;

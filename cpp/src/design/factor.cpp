@@ -10,6 +10,7 @@
 #include "design/rank.hpp"
 #include "linalg/kernels.hpp"
 #include "linalg/products.hpp"
+#include "linalg/storage.hpp"
 #include "linalg/triangular.hpp"
 
 namespace basisvoting::design {
@@ -46,12 +47,13 @@ Factor::Factor(basis::ColumnsPtr columns, const Vector& weights, Extent extent)
   Matrix gram = columns_->gram(weights);
   const double vanishing = traits_.equally_scaled ? 1e-12 * gram(0, 0) : 1e-250;
   shrink_ = (gram.diagonal().array() > vanishing).select(gram.diagonal().array().rsqrt(), 0);
-  double most_correlated = (shrink_.array() == 0).any();
-  for (Index j = 0; j < d_; ++j) {
+  Vector correlations = (shrink_.array() == 0).cast<double>();
+  linalg::for_each_column(d_, d_, [&](Index j) {
     auto column = gram.col(j).head(j + 1).array();
     column *= shrink_[j] * shrink_.head(j + 1).array();
-    if (j > 0) most_correlated = std::max(most_correlated, column.head(j).abs().maxCoeff());
-  }
+    if (j > 0) correlations[j] = std::max(correlations[j], column.head(j).abs().maxCoeff());
+  });
+  const double most_correlated = correlations.maxCoeff();
   if (most_correlated <= kOrthogonal) {
     square_rounding += 4 * most_correlated;
     coordinate_rounding += most_correlated;
@@ -122,11 +124,11 @@ void Factor::store_q() {
 void Factor::invert() {
   r_inverse_ = linalg::invert_upper(r_);
   traces_.resize(r_.cols());
-  double trace = 0;
-  for (Index j = 0; j < r_.cols(); ++j) {
+  linalg::for_each_column(r_.rows(), r_.cols(), [&](Index j) {
     if (!is_independent(j)) r_inverse_(j, j) = 0;
-    traces_[j] = trace += r_inverse_.col(j).head(j + 1).squaredNorm();
-  }
+    traces_[j] = r_inverse_.col(j).head(j + 1).squaredNorm();
+  });
+  std::partial_sum(traces_.begin(), traces_.end(), traces_.begin());
 }
 
 Index Factor::rank(Index d) const {

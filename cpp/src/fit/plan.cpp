@@ -179,7 +179,10 @@ Index Plan::most_d(const Model& model) const {
 
 double Plan::work(const Model& model) const {
   constexpr double kVotePerFunction = 1000;
-  return (double(controls_->n) + kVotePerFunction) * double(most_d(model));
+  const auto d = double(most_d(model));
+  // Correlated votes are weighed by an iteration, of which each step multiplies by the factor.
+  const double weighing = model.factor().is_orthogonal() ? 0 : 10 * d;
+  return (double(controls_->n) + kVotePerFunction + weighing) * d;
 }
 
 std::vector<Note> Plan::notes(const Model& model) const {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "linalg/products.hpp"
+#include "linalg/storage.hpp"
 
 namespace basisvoting::linalg {
 
@@ -24,7 +25,7 @@ Eigenpairs projected_eigen(Matrix a, const ConstRef& fixed, Index count) {
 }
 
 Eigenpairs ritz_pairs(const ConstRef& x, const ConstRef& ax, Index count) {
-  Matrix small = Matrix::Zero(x.cols(), x.cols());
+  Matrix small = zeros(x.cols(), x.cols());
   add_symmetric(1, x, ax, Op::transposed, small);
   return symmetric_eigen(std::move(small), count);
 }

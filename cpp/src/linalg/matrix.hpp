@@ -14,6 +14,10 @@ using Vector = Eigen::VectorXd;
 using Ref = Eigen::Ref<Matrix>;
 using ConstRef = Eigen::Ref<const Matrix>;
 
+inline MatrixView view_of(const Matrix& matrix) {
+  return MatrixView::column_major(matrix.data(), matrix.rows(), matrix.cols());
+}
+
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 constexpr double kPi = 3.14159265358979323846;
 

@@ -39,6 +39,9 @@ inline Packet where(Mask mask, Packet values) { return _mm512_maskz_mov_pd(mask,
 inline Packet add_where(Mask mask, Packet total, Packet values) {
   return _mm512_mask_add_pd(total, mask, total, values);
 }
+inline Packet add_product_where(Mask mask, Packet total, Packet a, Packet b) {
+  return _mm512_mask3_fmadd_pd(a, b, total, mask);
+}
 #else
 using Mask = Packet;
 inline Mask below(Packet a, Packet b) { return simd::pcmp_lt(a, b); }
@@ -48,6 +51,9 @@ inline Packet choose(Mask mask, Packet yes, Packet no) { return simd::pselect(ma
 inline Packet where(Mask mask, Packet values) { return simd::pand(mask, values); }
 inline Packet add_where(Mask mask, Packet total, Packet values) {
   return simd::padd(total, where(mask, values));
+}
+inline Packet add_product_where(Mask mask, Packet total, Packet a, Packet b) {
+  return simd::pmadd(where(mask, a), b, total);
 }
 #endif
 

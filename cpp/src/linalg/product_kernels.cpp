@@ -68,6 +68,34 @@ void copy(Index m, Index n, const double* from, Index ld_from, double* to, Index
   }
 }
 
+/// Turns a square of kLanes rows, which lie `ld_from` apart, into columns.
+EIGEN_ALWAYS_INLINE void transpose_square(const double* from, Index ld_from, double* to,
+                                          Index ld_to) {
+  simd::PacketBlock<Packet, kLanes> square;
+  BASISVOTING_UNROLL
+  for (int l = 0; l < kLanes; ++l) square.packet[l] = load(from + l * ld_from);
+  simd::ptranspose(square);
+  BASISVOTING_UNROLL
+  for (int l = 0; l < kLanes; ++l) simd::pstoreu(to + l * ld_to, square.packet[l]);
+}
+
+void copy_operand(Index m, Index n, Operand from, double* to, Index ld) {
+  const Index rows = from.col_stride == 1 ? m - m % kLanes : 0, cols = n - n % kLanes;
+  for (Index i = 0; i < rows; i += kLanes) {
+    for (Index j = 0; j < cols; j += kLanes) {
+      // Rows far apart are beyond the processor's own look-ahead.
+      const Index soon = least(i + 2 * kLanes, rows - kLanes);
+      for (int l = 0; l < kLanes; ++l) simd::prefetch(from.data + (soon + l) * from.row_stride + j);
+      transpose_square(from.data + i * from.row_stride + j, from.row_stride, to + i + j * ld, ld);
+    }
+  }
+  for (Index j = 0; j < n; ++j) {
+    for (Index i = j < cols ? rows : 0; i < m; ++i) {
+      to[i + j * ld] = from.data[i * from.row_stride + j * from.col_stride];
+    }
+  }
+}
+
 /// Copies `rows` of `a` to a strip of Rows by k, with zeros for the rows that it lacks.
 template <int Rows>
 void pack(Index rows, Index k, Operand a, double* strip) {
@@ -82,16 +110,7 @@ void pack(Index rows, Index k, Operand a, double* strip) {
   } else if (rows == Rows && a.col_stride == 1) {
     for (int i = 0; i < Rows; i += kLanes) {
       for (done = 0; done + kLanes <= k; done += kLanes) {
-        simd::PacketBlock<Packet, kLanes> square;
-        BASISVOTING_UNROLL
-        for (int l = 0; l < kLanes; ++l) {
-          square.packet[l] = load(a.data + (i + l) * a.row_stride + done);
-        }
-        simd::ptranspose(square);
-        BASISVOTING_UNROLL
-        for (int l = 0; l < kLanes; ++l) {
-          simd::pstoreu(strip + (done + l) * Rows + i, square.packet[l]);
-        }
+        transpose_square(a.data + i * a.row_stride + done, a.row_stride, strip + done * Rows + i, Rows);
       }
     }
   }
@@ -221,6 +240,7 @@ struct Pass {
   /// vectors += columns along.
   EIGEN_ALWAYS_INLINE void synthesise(double* vectors, Index ld) const {
     for_each_packet(m, [self = *this, vectors, ld](auto at) {
+      for (int j = 0; j < Cols; ++j) simd::prefetch(self.next + j * self.stride + at.first);
       Packet total[Vectors];
       for (int v = 0; v < Vectors; ++v) total[v] = at.get(vectors + v * ld);
       for_each([&](int j, int v) {
@@ -243,6 +263,8 @@ struct Pass {
   Index m;
   const double* columns;
   Index stride;
+  /// As many columns, which are fetched meanwhile.
+  const double* next;
   double along[Cols][Vectors] = {};
 };
 
@@ -253,12 +275,13 @@ template <class Use>
 void for_each_pass(Index m, Index n, const double* a, Index lda, Index vectors, Use use) {
   Index j = 0;
   for (; j + kPassCols <= n; j += kPassCols) {
-    if (vectors == 1) use(Pass<kPassCols, 1>{m, a + j * lda, lda}, j, j + kPassCols);
-    if (vectors == 2) use(Pass<kPassCols, 2>{m, a + j * lda, lda}, j, j + kPassCols);
+    const double *columns = a + j * lda, *next = a + least(j + kPassCols, n - kPassCols) * lda;
+    if (vectors == 1) use(Pass<kPassCols, 1>{m, columns, lda, next}, j, j + kPassCols);
+    if (vectors == 2) use(Pass<kPassCols, 2>{m, columns, lda, next}, j, j + kPassCols);
   }
   for (; j < n; ++j) {
-    if (vectors == 1) use(Pass<1, 1>{m, a + j * lda, lda}, j, j + 1);
-    if (vectors == 2) use(Pass<1, 2>{m, a + j * lda, lda}, j, j + 1);
+    if (vectors == 1) use(Pass<1, 1>{m, a + j * lda, lda, a}, j, j + 1);
+    if (vectors == 2) use(Pass<1, 2>{m, a + j * lda, lda, a}, j, j + 1);
   }
 }
 
@@ -316,7 +339,7 @@ void solve_right(Index m, Index n, const double* r, Index ldr, double* x, Index 
 }  // namespace
 
 const ProductKernels& product_table() {
-  static constexpr ProductKernels functions = {gemm, small_product, narrow_product, upper_square_product, solve_right};
+  static constexpr ProductKernels functions = {gemm, small_product, narrow_product, upper_square_product, copy_operand, solve_right};
   return functions;
 }
 

@@ -30,6 +30,8 @@ struct ProductKernels {
   /// `in` and `out` are contiguous, with m rows and one or two columns.
   void (*upper_square_product)(Index m, Index n, const double* u, Index ldu, Index cols,
                                const double* in, double* out);
+  /// Copies `from`, which is m by n.
+  void (*copy)(Index m, Index n, Operand from, double* to, Index ld);
   /// x = x inverse(r), with x m by n and r upper triangular.
   void (*solve_right)(Index m, Index n, const double* r, Index ldr, double* x, Index ldx);
 };

@@ -5,6 +5,7 @@
 
 #include "base/parallel.hpp"
 #include "linalg/product_kernels.hpp"
+#include "linalg/storage.hpp"
 
 namespace basisvoting::linalg {
 namespace {
@@ -64,10 +65,14 @@ struct Product {
   }
 };
 
-/// The length of equal pieces of at most about `most`, a multiple of the kernels' tile height.
-Index piece_length(Index total, Index most, Index count_multiple) {
-  const Index count = ceil_div(ceil_div(total, most), count_multiple) * count_multiple;
-  return ceil_div(ceil_div(total, count), 24) * 24;
+/// In multiples of the kernels' tile height.
+Index whole_tiles(Index length) { return ceil_div(length, 24) * 24; }
+
+/// The height of the next task, when `left` of the `total` rows are. It shrinks to a `parts`-th of
+/// those, so that the threads finish together.
+Index task_height(Index left, Index total, Index parts, Index most) {
+  const Index least = std::min<Index>(72, whole_tiles(ceil_div(total, total > 48 ? 2 : 1)));
+  return std::min(left, std::clamp(whole_tiles(left / parts), least, most));
 }
 
 }  // namespace
@@ -83,23 +88,25 @@ const ProductKernels& product_kernels() {
 void add_product(double alpha, const ConstRef& a, Op op_a, const ConstRef& b, Op op_b, Ref c) {
   const Index m = c.rows(), n = c.cols(), k = op_a == Op::plain ? a.cols() : a.rows();
   if (m == 0 || n == 0 || k == 0) return;
-  const Index height = piece_length(m, 480, m > 48 ? 2 : 1), width = piece_length(n, 720, 1);
+  const Index width = whole_tiles(ceil_div(n, ceil_div(n, 1200)));
   std::vector<Tile> tiles;
-  for (Index col = 0; col < n; col += width) {
-    for (Index row = 0; row < m; row += height) {
-      tiles.push_back({row, std::min(height, m - row), col, std::min(width, n - col), 0, k});
+  for (Index row = 0, height = 0; row < m; row += height) {
+    height = n <= 2 ? std::min(m - row, whole_tiles(std::min<Index>(m / 2 + 1, 1000)))
+                    : task_height(m - row, m, 3, 2 * kPanel);
+    for (Index col = 0; col < n; col += width) {
+      tiles.push_back({row, height, col, std::min(width, n - col), 0, k});
     }
   }
   Product{alpha, a, op_a == Op::transposed, b, op_b == Op::transposed, c}.add(tiles);
 }
 
 void multiply(const ConstRef& a, Op op_a, const ConstRef& b, Ref c) {
-  c.setZero();
+  set_zero(c);
   add_product(1, a, op_a, b, Op::plain, c);
 }
 
 Matrix product(const ConstRef& a, Op op_a, const ConstRef& b) {
-  Matrix c(op_a == Op::plain ? a.rows() : a.cols(), b.cols());
+  Matrix c = uninitialized(op_a == Op::plain ? a.rows() : a.cols(), b.cols());
   multiply(a, op_a, b, c);
   return c;
 }
@@ -108,24 +115,24 @@ void add_symmetric(double alpha, const ConstRef& a, const ConstRef& b, Op op, Re
   const Index n = c.rows(), k = op == Op::plain ? a.cols() : a.rows();
   if (n == 0) return;
   std::vector<Tile> tiles;
-  const Index height = piece_length(n, 2 * kPanel, 3);
-  for (Index row = 0; row < n; row += height) {
+  for (Index row = 0, height = 0; row < n; row += height) {
+    height = task_height(n - row, n, 5, 2 * kPanel);
     for (Index col = row; col < n; col += 1200) {
-      tiles.push_back({row, std::min(height, n - row), col, std::min<Index>(1200, n - col), 0, k});
+      tiles.push_back({row, height, col, std::min<Index>(1200, n - col), 0, k});
     }
   }
   Product{alpha, a, op == Op::transposed, b, op == Op::plain, c, true}.add(tiles);
 }
 
 Matrix gram(const ConstRef& a) {
-  Matrix result = Matrix::Zero(a.cols(), a.cols());
+  Matrix result = zeros(a.cols(), a.cols());
   add_symmetric(1, a, a, Op::transposed, result);
   return result;
 }
 
 void multiply_upper(const ConstRef& upper, Op op, const ConstRef& b, Ref c) {
   const Index n = upper.rows();
-  c.setZero();
+  set_zero(c);
   if (c.cols() == 0) return;
   std::vector<Tile> tiles;
   for (Index row = 0; row < n; row += kPanel) {

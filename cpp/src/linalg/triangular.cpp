@@ -7,6 +7,7 @@
 #include "linalg/kernels.hpp"
 #include "linalg/product_kernels.hpp"
 #include "linalg/products.hpp"
+#include "linalg/storage.hpp"
 
 namespace basisvoting::linalg {
 namespace {
@@ -85,23 +86,38 @@ void solve_rows(const ConstRef& r, Ref x) {
   }
 }
 
+void transpose(const ConstRef& from, Ref to) {
+  product_kernels().copy(to.rows(), to.cols(), {from.data(), from.outerStride(), 1}, to.data(),
+                         to.outerStride());
+}
+
+Index cholesky_in_panels(Ref gram, double least_pivot, Index most_width) {
+  const Index n = gram.cols();
+  if (most_width < 24) return cholesky_unblocked(gram, least_pivot);
+  Matrix storage(n, std::min(most_width, n));
+  Index factored = 0;
+  while (factored < n) {
+    const Index first = factored, width = std::min(most_width, n - first), rest = n - first - width;
+    auto diagonal = gram.block(first, first, width, width);
+    factored += cholesky_in_panels(diagonal, least_pivot, most_width / 4);
+    if (factored < first + width || rest == 0) break;
+    auto panel = storage.topRows(rest);
+    parallel_pieces(rest, 120, [&](Index col, Index cols) {
+      auto part = gram.block(first, factored + col, width, cols);
+      transpose(part, panel.middleRows(col, cols));
+      solve_rows(diagonal, panel.middleRows(col, cols));
+      transpose(panel.middleRows(col, cols), part);
+    });
+    add_symmetric(-1, panel, panel, Op::plain, gram.bottomRightCorner(rest, rest));
+  }
+  return factored;
+}
+
 }  // namespace
 
 Index cholesky(Ref gram, double least_pivot) {
-  constexpr Index kWidth = 96;
-  const Index n = gram.cols();
-  Index factored = 0;
-  while (factored < n) {
-    const Index first = factored, width = std::min(kWidth, n - first), rest = n - first - width;
-    auto diagonal = gram.block(first, first, width, width);
-    factored += cholesky_unblocked(diagonal, least_pivot);
-    if (factored < first + width || rest == 0) break;
-    Matrix panel = gram.block(first, factored, width, rest).transpose();
-    solve_right(diagonal, panel);
-    gram.block(first, factored, width, rest) = panel.transpose();
-    add_symmetric(-1, panel, panel, Op::plain, gram.bottomRightCorner(rest, rest));
-  }
-  gram.triangularView<Eigen::StrictlyLower>().setZero();
+  const Index factored = cholesky_in_panels(gram, least_pivot, 96), n = gram.cols();
+  for_each_column(n, n, [&](Index j) { gram.col(j).tail(n - j - 1).setZero(); });
   return factored;
 }
 
@@ -127,7 +143,8 @@ void solve_right(const ConstRef& r, Ref x) {
 
 Matrix invert_upper(const ConstRef& r) {
   const Index n = r.cols();
-  Matrix inverse = Matrix::Identity(n, n);
+  Matrix inverse = zeros(n, n);
+  inverse.diagonal().setOnes();
   parallel_pieces(n, 96, [&](Index row, Index rows) {
     solve_rows(r.bottomRightCorner(n - row, n - row), inverse.block(row, row, rows, n - row));
   });
@@ -139,7 +156,7 @@ void orthonormalize(const ConstRef& fixed, Ref x, bool exact) {
   const Index n = x.cols();
   if (n == 0) return;
   for (int pass = 0; pass < 12; ++pass) {
-    const Matrix overlap = product(fixed, Op::transposed, x);
+    const Matrix overlap = product(x, Op::transposed, fixed).transpose();
     add_product(-1, fixed, Op::plain, overlap, Op::plain, x);
     Matrix products = gram(x);
     const Vector norms = products.diagonal().cwiseSqrt().cwiseMax(1e-150);

@@ -6,7 +6,7 @@
 
 namespace basisvoting::numerics {
 
-/// Sorts the keys, of which none may be NaN, and moves the items with them.
+/// Sorts the keys, of which none may be NaN, and moves the items, if any, with them.
 void sort_by_key(double* keys, Index* items, Index count);
 
 /// The value that sorting would put at count / 2. Reorders the values.

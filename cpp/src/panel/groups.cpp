@@ -1,21 +1,12 @@
 #include "panel/groups.hpp"
 
 #include <algorithm>
-#include <cstdint>
-#include <cstring>
 #include <numeric>
 
-#include "base/parallel.hpp"
+#include "basis/distinct.hpp"
 
 namespace basisvoting::panel {
 namespace {
-
-std::uint64_t bits_of(double value) {
-  value += 0.0;  // -0 becomes 0.
-  std::uint64_t bits;
-  std::memcpy(&bits, &value, sizeof bits);
-  return bits;
-}
 
 /// Whether each row follows the one before, with the columns compared from `lead` by `step`.
 bool is_in_strict_order(MatrixView rows, Index lead, Index step) {
@@ -55,38 +46,9 @@ Matrix take_rows(MatrixView values, const std::vector<Index>& rows) {
 }
 
 Groups group_rows(MatrixView rows) {
-  // A few rows at a time, so that either layout of a wide matrix is read from the cache.
-  std::vector<std::uint64_t> hashes(rows.rows, 0);
-  parallel_pieces(rows.rows, 256, [&](Index top, Index count) {
-    for (Index j = 0; j < rows.cols; ++j) {
-      for (Index i = top; i < top + count; ++i) {
-        const std::uint64_t bits = bits_of(rows(i, j));
-        hashes[i] = (hashes[i] ^ (hashes[i] >> 29) ^ bits ^ (bits >> 32)) * 0x9E3779B97F4A7C15u;
-      }
-    }
-  });
-  const auto same = [&](Index a, Index b) {
-    if (hashes[a] != hashes[b]) return false;
-    for (Index j = 0; j < rows.cols; ++j) {
-      if (bits_of(rows(a, j)) != bits_of(rows(b, j))) return false;
-    }
-    return true;
-  };
-  int bits = 2;
-  while ((Index{1} << bits) < 2 * rows.rows) ++bits;
-  std::vector<Index> table(std::size_t{1} << bits, -1);
   Groups groups;
   groups.of.resize(rows.rows);
-  for (Index i = 0; i < rows.rows; ++i) {
-    if (i % 65536 == 0) poll_interrupt();
-    auto slot = static_cast<std::size_t>(hashes[i] >> (64 - bits));
-    while (table[slot] >= 0 && !same(table[slot], i)) slot = (slot + 1) & (table.size() - 1);
-    if (table[slot] < 0) {
-      groups.of[i] = groups.count();
-      groups.first.push_back(table[slot] = i);
-    }
-    groups.of[i] = groups.of[table[slot]];
-  }
+  groups.first = basis::distinct_rows(rows, rows.rows, groups.of.data());
   return groups;
 }
 
@@ -106,7 +68,14 @@ std::vector<Groups> group_columns(MatrixView columns) {
 // Series and rasters come in order, which shows at once that no row repeats.
 bool has_repeated_rows(MatrixView rows) {
   if (is_in_strict_order(rows, 0, 1) || is_in_strict_order(rows, rows.cols - 1, -1)) return false;
-  return group_rows(rows).repeats();
+  const auto repeats_in_last = [&](Index cols) {
+    const MatrixView last{rows.data + (rows.cols - cols) * rows.col_stride, rows.rows, cols,
+                          rows.row_stride, rows.col_stride};
+    return static_cast<Index>(basis::distinct_rows(last, rows.rows).size()) < rows.rows;
+  };
+  // A few columns usually tell the rows of a wide matrix apart.
+  constexpr Index kFewColumns = 4;
+  return (rows.cols <= kFewColumns || repeats_in_last(kFewColumns)) && repeats_in_last(rows.cols);
 }
 
 Groups crossed(const Groups& a, const Groups& b) {

@@ -25,10 +25,6 @@ struct Groups {
   Vector spread(const Vector& values) const;
 };
 
-inline MatrixView view_of(const Matrix& matrix) {
-  return MatrixView::column_major(matrix.data(), matrix.rows(), matrix.cols());
-}
-
 Matrix take_rows(MatrixView values, const std::vector<Index>& rows);
 
 /// Rows that are equal share a group.

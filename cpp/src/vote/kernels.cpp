@@ -25,44 +25,42 @@ void mark(const double* a, const double* b, Index count, Window window, double* 
   });
 }
 
-/// weigher(at, a, b) gives the function that applies the weights of that packet.
-template <class Weigher>
-EIGEN_ALWAYS_INLINE Sums sums_by(const double* a, const double* b, Index count, double t,
-                                 Weigher weigher) {
-  Packet size = splat(0), aa = size, ar = size, rr = size;
-  for_each_packet(count, [&](auto at) {
-    const Packet x = at.get(a), y = at.get(b), r = residual(x, y, t);
-    const auto weigh = weigher(at, x, y);
-    const Packet wx = at.only_real(weigh(x));
-    size = padd(size, at.only_real(weigh(splat(1))));
-    aa = pmadd(wx, x, aa);
-    ar = pmadd(wx, r, ar);
-    rr = pmadd(at.only_real(weigh(r)), r, rr);
-  });
-  return {predux(size), predux(aa), predux(ar), predux(rr)};
-}
-
-auto by_mask(Mask mask) {
-  return [=](Packet values) { return where(mask, values); };
-}
-
-auto by_weight(Packet weights) {
-  return [=](Packet values) { return pmul(weights, values); };
-}
+struct PacketSums {
+  Packet count = splat(0), aa = count, ar = count, rr = count;
+  Sums total() const { return {predux(count), predux(aa), predux(ar), predux(rr)}; }
+};
 
 Sums weighted_sums(const double* a, const double* b, const double* weights, Index count, double t) {
-  if (!weights) return sums_by(a, b, count, t, [](auto...) { return by_weight(splat(1)); });
-  return sums_by(a, b, count, t, [=](auto at, auto...) { return by_weight(at.get(weights)); });
+  PacketSums sums;
+  for_each_packet(count, [&](auto at) {
+    const Packet x = at.get(a), r = residual(x, at.get(b), t);
+    const Packet w = at.only_real(weights ? at.get(weights) : splat(1)), wx = pmul(w, x);
+    sums = {padd(sums.count, w), pmadd(wx, x, sums.aa), pmadd(wx, r, sums.ar),
+            pmadd(pmul(w, r), r, sums.rr)};
+  });
+  return sums.total();
+}
+
+template <class Test>
+Sums sums_where(const double* a, const double* b, Index count, double t, Test test) {
+  PacketSums sums;
+  for_each_packet(count, [&](auto at) {
+    const Packet x = at.get(a), y = at.get(b), r = residual(x, y, t);
+    const Mask in = at.only_real(test(x, y));
+    sums = {add_where(in, sums.count, splat(1)), add_product_where(in, sums.aa, x, x),
+            add_product_where(in, sums.ar, x, r), add_product_where(in, sums.rr, r, r)};
+  });
+  return sums.total();
 }
 
 Sums window_sums(const double* a, const double* b, Index count, Window window) {
-  return sums_by(a, b, count, window.centre,
-                 [&](auto, Packet x, Packet y) { return by_mask(in_window(x, y, window)); });
+  return sums_where(a, b, count, window.centre,
+                    [=](Packet x, Packet y) { return in_window(x, y, window); });
 }
 
 Sums faint_sums(const double* a, const double* b, Index count, Window window) {
-  return sums_by(a, b, count, window.centre, [&](auto, Packet x, Packet y) {
-    return by_mask(both(is_near(x, y, window), below(square(x), splat(window.least))));
+  return sums_where(a, b, count, window.centre, [=](Packet x, Packet y) {
+    return both(is_near(x, y, window), below(square(x), splat(window.least)));
   });
 }
 

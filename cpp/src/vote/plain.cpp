@@ -135,7 +135,7 @@ void PlainEstimator::replace(const Coefficients& data, const VoteOptions& option
   out.bandwidth = bandwidth;
   out.voter_count = values.size;
   if (!detail) return;
-  out.voters = passed_;
+  out.voters.assign(passed_.begin(), passed_.end());
   for (std::size_t j = 0; j < out.voters.size(); ++j) {
     out.weights[j] = out.voters[j];
     out.widths[j] = out.voters[j] * bandwidth;

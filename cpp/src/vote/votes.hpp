@@ -7,6 +7,7 @@
 #include <numeric>
 #include <vector>
 
+#include "base/aligned.hpp"
 #include "linalg/kernels.hpp"
 #include "vote/constants.hpp"
 #include "vote/kernels.hpp"
@@ -16,7 +17,7 @@ namespace basisvoting::vote {
 
 /// A vector that takes a signed index, as every loop here does.
 template <class T>
-struct Array : std::vector<T> {
+struct Array : std::vector<T, CacheAligned<T>> {
   Index count() const { return static_cast<Index>(this->size()); }
   T& operator[](Index i) { return this->data()[i]; }
   const T& operator[](Index i) const { return this->data()[i]; }

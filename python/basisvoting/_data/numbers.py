@@ -14,6 +14,10 @@ from .tables import library
 
 Floats = NDArray[np.float64]
 
+#: Up to this many, the start-up of a NumPy call outweighs its pass over them.
+FEW_VALUES = 4096
+_CACHED_VALUES = 2**16
+
 TEXT_CURE = (
     "Read the file with decimal= and thousands= set, as in pandas.read_csv, or strip signs and "
     "spaces with .str.replace and call pandas.to_numeric."
@@ -89,13 +93,19 @@ def as_matrix(values: Any, label: str) -> Floats:
 
 
 def all_finite(array: Floats) -> bool:
-    if array.size <= 4096:
+    if array.size <= FEW_VALUES:
         return bool(np.count_nonzero(np.isfinite(array)) == array.size)
-    # Slower to start, but without a temporary array. Only an overflow needs the extremes.
-    with np.errstate(all="ignore"):
-        if math.isfinite(array.sum()):
-            return True
-    return math.isfinite(array.min()) and math.isfinite(array.max())
+    # Slower to start, but without a temporary array.
+    return all(map(math.isfinite, extremes(array)))
+
+
+def extremes(array: Floats) -> tuple[float, float]:
+    """The least and the greatest value, or NaN twice, from one pass through memory."""
+    lines = array.T if array.flags.f_contiguous else array
+    step = max(_CACHED_VALUES * len(lines) // array.size, 1)
+    pieces = (lines[start : start + step] for start in range(0, len(lines), step))
+    ends = np.array([(piece.min(), piece.max()) for piece in pieces])
+    return float(ends.min()), float(ends.max())
 
 
 def is_categorical(values: Any) -> bool:

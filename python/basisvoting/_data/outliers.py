@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .numbers import Floats
+from .numbers import Floats, extremes
 
 _NINES = (-99, -99.9, -99.99, -999.9, -999.99, -9999.9, -9999.99, 999.9, 9999.9, 99999.9)
 _CODES = {
@@ -40,12 +40,12 @@ class Outline(NamedTuple):
     sample: Floats
 
 
-def outline_of(values: Floats) -> Outline:
+def outline_of(values: Floats, ends: tuple[float, float] | None = None) -> Outline:
     sample = values.flat[:: 1 + values.size // _SAMPLE_ROWS]
     sample.sort()
     if len(sample) == values.size:
         return Outline(sample.item(0), sample.item(-1), sample)
-    return Outline(float(values.min()), float(values.max()), sample)
+    return Outline(*(ends or extremes(values)), sample)
 
 
 def no_data_codes(values: Floats, outline: Outline) -> dict[float, int]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._base.warnings import DesignWarning, warn
 from .areas import CURE, Areas, areas_of, match_areas, repeat_areas
 from .labels import Labels, agreement, levels, row_labels, same_index
-from .numbers import Floats, all_finite
+from .numbers import FEW_VALUES, Floats, all_finite, extremes
 from .rasters import Grid
 from .tables import Column, row_index
 
@@ -34,6 +34,8 @@ class Rows:
         #: Of a design's graph basis, in the design's order.
         self.areas: Areas | None = None
         self.columns: list[tuple[Column, Floats]] = []
+        #: The least and greatest value of each large array in `columns`, by its id.
+        self.extremes: dict[int, tuple[float, float]] = {}
         self.notes: tuple[str, ...] = ()
         self._first = self._indexed = self._labelled = _DESIGN
         self._gaps: dict[str, NDArray[np.bool_]] = {}
@@ -94,7 +96,11 @@ class Rows:
         label = column.label
         self.expect(label, len(array), row_labels(column.values))
         self.columns.append((column, array))
-        if not all_finite(array):
+        checked = array
+        if array.size > FEW_VALUES:
+            self.extremes[id(array)] = ends = extremes(array)
+            checked = np.array(ends)
+        if not all_finite(checked):
             table = array.reshape(len(array), -1)
             infinite = np.flatnonzero(np.isinf(table).any(axis=1))
             if infinite.size:

@@ -34,7 +34,8 @@ def screen(
         if values.ndim == 2 and column.argument != "basis":
             parts = list(zip(column_labels(column.label, values), values.T, strict=True))
         for label, part in parts:
-            if doubt := doubt_about(label, column.argument, part, family=family):
+            known = rows.extremes.get(id(array)) if part.size == array.size else None
+            if doubt := doubt_about(label, column.argument, part, family=family, ends=known):
                 rows.doubt(doubt)
         if column.argument == "y" and covariates is not None:
             _check_for_copy(column.label, values, covariates[weighted], labels, rows)
@@ -46,10 +47,15 @@ def column_labels(label: str, matrix: Floats) -> list[str]:
 
 
 def doubt_about(
-    label: str, argument: str, values: Floats, tests: int = 1, family: str = "gaussian"
+    label: str,
+    argument: str,
+    values: Floats,
+    tests: int = 1,
+    family: str = "gaussian",
+    ends: tuple[float, float] | None = None,
 ) -> str | None:
-    """What to warn of in a finite column, or in a whole basis."""
-    low, high, _ = outline = outline_of(values)
+    """What to warn of in a finite column, or in a whole basis, whose `ends` may be known."""
+    low, high, _ = outline = outline_of(values, ends)
     if codes := no_data_codes(values, outline):
         listed = " and ".join(f"{code:.10g} in {count}" for code, count in codes.items())
         return (
