@@ -16,7 +16,7 @@ constexpr double kMostCellsPerPoint = 8;
 
 void sort_levels(std::vector<double>& values, double range) {
   if (!std::is_sorted(values.begin(), values.end())) {
-    numerics::sort_by_key(values.data(), nullptr, static_cast<Index>(values.size()));
+    numerics::sort({values.data(), static_cast<Index>(values.size())});
   }
   values.erase(std::unique(values.begin(), values.end(),
                            [&](double a, double b) { return b - a <= kSameLevel * range; }),

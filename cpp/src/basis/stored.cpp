@@ -62,8 +62,7 @@ ColumnsPtr user_columns(MatrixView matrix, Index d) {
                  "use fewer columns, or a named basis, which is never stored whole");
   Matrix values = linalg::uninitialized(n, d);
   std::vector<char> constant(d);
-  // Narrow bands, which are still in the cache when they are checked.
-  parallel_pieces(d, 24, [&](Index first, Index count) {
+  parallel_pieces(d, 64, [&](Index first, Index count) {
     const linalg::Operand band{matrix.data + first * matrix.col_stride, matrix.row_stride, matrix.col_stride};
     linalg::product_kernels().copy(n, count, band, &values(0, first), n);
     for (Index j = first; j < first + count; ++j) {

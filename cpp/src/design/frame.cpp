@@ -5,7 +5,6 @@
 #include <iomanip>
 
 #include "base/checks.hpp"
-#include "linalg/product_kernels.hpp"
 #include "linalg/products.hpp"
 #include "linalg/symmetric_eigen.hpp"
 
@@ -121,8 +120,7 @@ void Frame::fit_covariates(Ref z) const {
 void Frame::apply_covariance(const ConstRef& in, Ref out) const {
   const Index size = in.rows();
   if (map_ == Map::drop_one) {
-    const Matrix& inverse = factor_.r_inverse();
-    linalg::product_kernels().upper_square_product(size, d_, inverse.data(), inverse.rows(), in.cols(), in.data(), out.data());
+    linalg::multiply_upper_square(factor_.r_inverse().topLeftCorner(d_, d_), in, out);
   } else if (map_ == Map::projection) {
     const auto r = factor_.r().topLeftCorner(size, size);
     Matrix z(size, in.cols());

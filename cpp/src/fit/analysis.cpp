@@ -70,11 +70,11 @@ vote::Units Analysis::units() const {
   return {ratio * sample_->slope, ratio * (sample_->normalizer[0] / sample_->normalizer[1])};
 }
 
-bool Analysis::run(const design::Model& model, std::shared_ptr<const design::Frame> frame,
+bool Analysis::run(const design::Model& model, const std::shared_ptr<const design::Frame>& frame,
                    const design::Sample& sample, const ConstRef& z, const VoteOptions& options,
                    vote::Extras extras, vote::Estimator& estimator) {
   model_ = &model;
-  frame_ = std::move(frame);
+  if (frame_ != frame) frame_ = frame;  // Threads would contend for the count of its owners.
   sample_ = &sample;
   const Index d = frame_->d();
   const Eigen::Array2d& normalizer = sample.normalizer;

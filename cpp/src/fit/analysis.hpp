@@ -25,7 +25,7 @@ class Analysis {
  public:
   /// `z` holds the coordinates of the sample's two columns; `sample` must outlive the analysis's
   /// use. Returns as Estimator::infer.
-  bool run(const design::Model& model, std::shared_ptr<const design::Frame> frame,
+  bool run(const design::Model& model, const std::shared_ptr<const design::Frame>& frame,
            const design::Sample& sample, const ConstRef& z, const VoteOptions& options,
            vote::Extras extras, vote::Estimator& estimator);
 

@@ -31,7 +31,7 @@ struct Round {
 };
 
 /// One thread's storage for a group of replicates, which share each matrix product.
-class Worker {
+class alignas(64) Worker {
  public:
   void run(const Round& round, Index first, Index size) {
     const design::Model& model = round.model;
@@ -118,17 +118,22 @@ void run_round(const Round& round) {
   const Index n = round.model.controls().n, total = round.y.rows;
   // Separable transforms gain nothing from wide products, and small groups stay in cache.
   const bool separable = round.plan.is_separable(round.model);
-  const Index group = std::clamp<Index>((Index{1} << 20) / n, 1, separable ? 4 : 48);
+  const Index group = std::clamp<Index>((Index{1} << 20) / n, 1, separable ? 8 : 48);
   Stage stage(text("voting on the ", name(round.model.family()), " basis"), total > 1 ? total : 0);
   const SerialIfSmall serial(double(total) * round.plan.work(round.model));
   std::vector<Worker> workers(thread_count());
-  const auto run_group = [&](Index task, int worker) {
-    const Index size = std::min(group, total - task * group);
-    workers[worker].run(round, task * group, size);
-    stage.advance(size);
+  // Neighbouring replicates share cache lines, so a long batch gives each task several groups.
+  const Index per_task = group * std::clamp<Index>(total / group / 128, 1, 8);
+  const auto run_task = [&](Index task, int worker) {
+    const Index end = std::min((task + 1) * per_task, total);
+    for (Index first = task * per_task; first < end; first += group) {
+      workers[worker].run(round, first, std::min(group, end - first));
+    }
+    stage.advance(end - task * per_task);
   };
-  if (n <= kLargestPerThread) return parallel_for(ceil_div(total, group), run_group);
-  for (Index task = 0; task < total; ++task) run_group(task, 0);
+  const Index tasks = ceil_div(total, per_task);
+  if (n <= kLargestPerThread) return parallel_for(tasks, run_task);
+  for (Index task = 0; task < tasks; ++task) run_task(task, 0);
 }
 
 }  // namespace

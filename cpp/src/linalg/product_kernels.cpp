@@ -83,9 +83,12 @@ void copy_operand(Index m, Index n, Operand from, double* to, Index ld) {
   const Index rows = from.col_stride == 1 ? m - m % kLanes : 0, cols = n - n % kLanes;
   for (Index i = 0; i < rows; i += kLanes) {
     for (Index j = 0; j < cols; j += kLanes) {
-      // Rows far apart are beyond the processor's own look-ahead.
-      const Index soon = least(i + 2 * kLanes, rows - kLanes);
-      for (int l = 0; l < kLanes; ++l) simd::prefetch(from.data + (soon + l) * from.row_stride + j);
+      // So many streams are beyond the processor's own look-ahead.
+      const Index next = least(i + kLanes, rows - kLanes), later = least(i + 16, m - 1);
+      for (Index l = 0; l < kLanes; ++l) {
+        fetch_early(from.data + (next + l) * from.row_stride + j);
+        fetch_early(to + later + (j + l) * ld);
+      }
       transpose_square(from.data + i * from.row_stride + j, from.row_stride, to + i + j * ld, ld);
     }
   }
@@ -240,7 +243,7 @@ struct Pass {
   /// vectors += columns along.
   EIGEN_ALWAYS_INLINE void synthesise(double* vectors, Index ld) const {
     for_each_packet(m, [self = *this, vectors, ld](auto at) {
-      for (int j = 0; j < Cols; ++j) simd::prefetch(self.next + j * self.stride + at.first);
+      for (int j = 0; j < Cols; ++j) fetch_early(self.next + j * self.stride + at.first);
       Packet total[Vectors];
       for (int v = 0; v < Vectors; ++v) total[v] = at.get(vectors + v * ld);
       for_each([&](int j, int v) {
@@ -300,11 +303,10 @@ void narrow_product(bool transpose, Index m, Index n, Index k, double alpha, con
 }
 
 // The columns stay in cache between their two uses.
-void upper_square_product(Index m, Index n, const double* u, Index ldu, Index cols,
+void upper_square_product(Index m, Index first, Index n, const double* u, Index ldu, Index cols,
                           const double* in, double* out) {
-  for (Index i = 0; i < m * cols; ++i) out[i] = 0;
-  for_each_pass(m, n, u, ldu, cols, [=](auto pass, Index, Index end) {
-    pass.m = least(end, m);
+  for_each_pass(m, n, u + first * ldu, ldu, cols, [=](auto pass, Index, Index end) {
+    pass.m = least(first + end, m);
     pass.analyse(in, m);
     pass.synthesise(out, m);
   });

@@ -143,4 +143,17 @@ void multiply_upper(const ConstRef& upper, Op op, const ConstRef& b, Ref c) {
   Product{1, upper, op == Op::transposed, b, false, c}.add(tiles);
 }
 
+void multiply_upper_square(const ConstRef& upper, const ConstRef& b, Ref c) {
+  const Index n = upper.cols(), pieces = std::clamp<Index>(n * b.rows() >> 17, 1, 16);
+  Matrix parts(b.size(), pieces);
+  parallel_for(pieces, [&](Index task, int) {
+    const Index first = n * (pieces - task - 1) / pieces, end = n * (pieces - task) / pieces;
+    parts.col(task).setZero();
+    product_kernels().upper_square_product(b.rows(), first, end - first, upper.data(),
+                                           upper.outerStride(), b.cols(), b.data(), &parts(0, task));
+  });
+  for (Index task = 1; task < pieces; ++task) parts.col(0) += parts.col(task);
+  c = Matrix::Map(parts.data(), b.rows(), b.cols());
+}
+
 }  // namespace basisvoting::linalg

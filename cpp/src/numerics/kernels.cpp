@@ -9,24 +9,52 @@ namespace {
 using namespace linalg::BASISVOTING_ISA;
 
 void rank(const double* keys, Index count, double* ranks) {
-  constexpr int kPackets = 4;
-  static_assert(kRankBlock % (kPackets * kLanes) == 0);
-  for (Index first = 0; first < count; first += kPackets * kLanes) {
-    Packet own[kPackets], smaller[kPackets];
+  for_each_packet(count, [=](auto at) {
+    const Packet own = at.get(keys);
+    const auto add = [=](Packet total, Index j) {
+      return add_where(below(splat(keys[j]), own), total, splat(1));
+    };
+    Packet even = splat(0), odd = count % 2 ? add(even, count - 1) : even;
+    for (Index j = 0; j + 1 < count; j += 2) even = add(even, j), odd = add(odd, j + 1);
+    simd::pstoreu(ranks + at.first, simd::padd(even, odd));
+  });
+}
+
+template <int Arrays>
+Index split_arrays(Keyed run, double pivot, bool or_equal, double* spare) {
+  double* const arrays[] = {run.keys, run.first, run.second};
+  const Index count = run.count;
+  Index front = 0;
+  for_each_packet(count, [&](auto at) {
+    const Packet keys = at.get(arrays[0]), bar = splat(pivot);
+    const Mask first = at.only_real(or_equal ? at_most(keys, bar) : below(keys, bar));
+    const Mask second = or_equal ? below(bar, keys) : at_most(bar, keys);
     BASISVOTING_UNROLL
-    for (int p = 0; p < kPackets; ++p) {
-      own[p] = load(keys + first + p * kLanes);
-      smaller[p] = splat(0);
+    for (int k = 0; k < Arrays; ++k) {
+      const Packet values = at.get(arrays[k]);
+      append(at, first, values, arrays[k], front);
+      append(at, second, values, spare + k * count, at.first - front);
     }
-    for (Index j = 0; j < count; ++j) {
-      BASISVOTING_UNROLL
-      for (int p = 0; p < kPackets; ++p) {
-        smaller[p] = add_where(below(splat(keys[j]), own[p]), smaller[p], splat(1));
-      }
-    }
-    BASISVOTING_UNROLL
-    for (int p = 0; p < kPackets; ++p) simd::pstoreu(ranks + first + p * kLanes, smaller[p]);
-  }
+    front += count_of(first);
+  });
+  for_each_packet(count - front, [&](auto at) {
+    for (int k = 0; k < Arrays; ++k) at.put(arrays[k] + front, at.get(spare + k * count));
+  });
+  return front;
+}
+
+Index split(Keyed run, double pivot, bool or_equal, double* spare) {
+  return (run.first ? split_arrays<3> : split_arrays<1>)(run, pivot, or_equal, spare);
+}
+
+Index keep_above(const double* tests, double bar, const double* values, Index count, double* out) {
+  Index kept = 0;
+  for_each_packet(count, [&](auto at) {
+    const Mask stays = at.only_real(below(splat(bar), at.get(tests)));
+    append(at, stays, at.get(values), out, kept);
+    kept += count_of(stays);
+  });
+  return kept;
 }
 
 Index shortest_span(const double* values, Index count, Index reach) {
@@ -53,7 +81,7 @@ void exp(double* values, Index count) {
 }  // namespace
 
 const Kernels& table() {
-  static constexpr Kernels functions = {rank, shortest_span, log, exp};
+  static constexpr Kernels functions = {rank, split, keep_above, shortest_span, log, exp};
   return functions;
 }
 

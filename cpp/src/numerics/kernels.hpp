@@ -6,12 +6,25 @@
 
 namespace basisvoting::numerics {
 
-/// `rank` takes the keys in blocks of at most this many.
-constexpr Index kRankBlock = 32;
+constexpr Index kMostRanked = 32;
+
+/// Keys, and no arrays or two whose values move with them.
+struct Keyed {
+  double* keys;
+  Index count;
+  double *first = nullptr, *second = nullptr;
+};
 
 struct Kernels {
-  /// ranks[i] = the number of keys below keys[i]. Both arrays must fill their last block.
+  /// ranks[i] = the number of keys below keys[i]. It has room for kMostRanked.
   void (*rank)(const double* keys, Index count, double* ranks);
+  /// Moves the keys below the pivot to the front, and returns how many they are. `spare` has room
+  /// for all the arrays.
+  Index (*split)(Keyed run, double pivot, bool or_equal, double* spare);
+  /// out = the values whose test is above `bar`. Returns how many. It has room for all, and may be
+  /// `values`.
+  Index (*keep_above)(const double* tests, double bar, const double* values, Index count,
+                      double* out);
   /// The first i at which values[i + reach] - values[i] is least.
   Index (*shortest_span)(const double* values, Index count, Index reach);
   void (*log)(double* values, Index count);

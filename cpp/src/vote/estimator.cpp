@@ -121,26 +121,22 @@ void Estimator::Parts::set_kernels(Index d, Kernel kernel, bool detail, Inferenc
   out.widths.assign(size, 0);
   // Minus one over each squared width: in the order of the widths, without a division for each.
   keys.resize(votes.a.size());
-  const double rounding = votes.rounding(), reach = canonical_width(kernel);
-  Index count = 0;
+  const double reach = canonical_width(kernel);
   for (const Band& band : bands.list) {
-    const double variance = bloc ? bloc->variance : band.scatter, factor = -1 / variance;
-    for (Index i = band.begin, end = band.end; i < end; ++i) {
-      const double precision = square(votes.a[i]);
-      keys[count] = factor * precision;
-      count += precision > rounding;
-    }
+    const double variance = bloc ? bloc->variance : band.scatter;
+    linalg::kernels().affine(band.end - band.begin, -1 / variance, 0, votes.a_squared.data() + band.begin, keys.data() + band.begin);
     for (Index i = band.begin; detail && i < band.end; ++i) {
-      if (!votes.carries(square(votes.a[i]))) continue;
+      if (!votes.carries(votes.a_squared[i])) continue;
       const auto j = static_cast<std::size_t>(votes.function[i]);
       out.voters[j] = 1;
       out.widths[j] = reach * std::sqrt(variance) / std::abs(votes.a[i]);
-      out.weights[j] = bloc              ? std::min(square(votes.a[i]) / variance, 1.0)
+      out.weights[j] = bloc              ? std::min(votes.a_squared[i] / variance, 1.0)
                        : band.weight > 0 ? band.weight * square(bands.a[i]) / band.taken.aa
                                          : 0;
     }
   }
-  out.voter_count = count;
+  keep_above(votes.a_squared, votes.rounding(), keys, keys);
+  const Index count = out.voter_count = keys.count();
   out.bandwidth = count ? reach / std::sqrt(-numerics::upper_median(keys.data(), count)) : out.se;
 }
 

@@ -25,6 +25,13 @@ void mark(const double* a, const double* b, Index count, Window window, double* 
   });
 }
 
+void mark_others(const double* a, const double* b, Index count, Window window, double* out) {
+  for_each_packet(count, [=](auto at) {
+    const Packet x = at.get(a), informative = where(at_most(splat(window.least), square(x)), splat(1));
+    at.put(out, choose(is_near(x, at.get(b), window), splat(0), informative));
+  });
+}
+
 struct PacketSums {
   Packet count = splat(0), aa = count, ar = count, rr = count;
   Sums total() const { return {predux(count), predux(aa), predux(ar), predux(rr)}; }
@@ -105,7 +112,7 @@ double apportion(const double* a, const double* b, Index count, Normal first, No
 }  // namespace
 
 const KernelTable& table() {
-  static const KernelTable kTable{mark, window_sums, faint_sums, weighted_sums, positive_gains, apportion};
+  static const KernelTable kTable{mark, mark_others, window_sums, faint_sums, weighted_sums, positive_gains, apportion};
   return kTable;
 }
 

@@ -24,6 +24,8 @@ struct Normal {
 struct KernelTable {
   /// out = 1 for the functions in the window, else 0.
   void (*mark)(const double* a, const double* b, Index count, Window window, double* out);
+  /// out = 1 for the functions that miss it only by their residual, else 0.
+  void (*mark_others)(const double* a, const double* b, Index count, Window window, double* out);
   Sums (*window_sums)(const double* a, const double* b, Index count, Window window);
   /// Of the functions that miss the window only by their a^2.
   Sums (*faint_sums)(const double* a, const double* b, Index count, Window window);

@@ -1,9 +1,9 @@
 #include "vote/search.hpp"
 
+#include <functional>
 #include <limits>
 
 #include "base/parallel.hpp"
-#include "numerics/kernels.hpp"
 #include "numerics/order.hpp"
 
 namespace basisvoting::vote {
@@ -24,42 +24,23 @@ Sums ClusterSearch::Sorted::sums(Window window) const {
   return kernels().window_sums(a.data(), b.data(), a.count(), window);
 }
 
-void ClusterSearch::Sorted::resize(Index count) {
-  for (Doubles* values : {&candidate, &a, &b}) values->resize(static_cast<std::size_t>(count));
-}
-
-void ClusterSearch::Sorted::take_others(const Sorted& from, const Cluster& cluster) {
-  const Window window = cluster.window();
-  const Index count = from.a.count();
-  resize(count);
-  Index kept = 0;
-  for (Index i = 0; i < count; ++i) {
-    const double x = from.a[i], y = from.b[i];
-    candidate[kept] = from.candidate[i];
-    a[kept] = x;
-    b[kept] = y;
-    kept += (square(x) >= window.least) & (square(y - window.centre * x) > window.limit);
+void ClusterSearch::leave_out(const Sorted& from, const Cluster& cluster) {
+  marks_.resize(from.a.size());
+  kernels().mark_others(from.a.data(), from.b.data(), from.a.count(), cluster.window(), marks_.data());
+  for (const auto values : {&Sorted::candidate, &Sorted::a, &Sorted::b}) {
+    keep_above(marks_, 0, from.*values, left_.*values);
   }
-  resize(kept);
 }
 
 void ClusterSearch::run(const Votes& votes, Index smallest) {
   smallest_ = smallest;
   votes_ = &votes;
-  const double rounding = votes.rounding();
-  order_.resize(votes.a.size());
-  Index count = 0;
-  for (Index i = 0, end = votes.count(); i < end; ++i) {
-    order_[count] = i;
-    count += square(votes.a[i]) > rounding;
-  }
-  all_.resize(count);
-  for (Index k = 0; k < count; ++k) all_.candidate[k] = votes.b[order_[k]] / votes.a[order_[k]];
-  numerics::sort_by_key(all_.candidate.data(), order_.data(), count);
-  for (Index k = 0; k < count; ++k) {
-    all_.a[k] = votes.a[order_[k]];
-    all_.b[k] = votes.b[order_[k]];
-  }
+  auto& [candidate, a, b] = all_;
+  keep_above(votes.a_squared, votes.rounding(), votes.a, a);
+  keep_above(votes.a_squared, votes.rounding(), votes.b, b);
+  candidate.resize(a.size());
+  std::transform(b.begin(), b.end(), a.begin(), candidate.begin(), std::divides<>());
+  numerics::sort({candidate.data(), a.count(), a.data(), b.data()});
   log_precision_.clear();
 
   settled_.clear();
@@ -76,30 +57,30 @@ void ClusterSearch::run(const Votes& votes, Index smallest) {
 }
 
 // Starts soon meet the same members, and from there on would repeat one another's steps.
-Cluster ClusterSearch::refit(double t, const Sums& members) {
-  Cluster cluster;
-  cluster.centre = t + members.ar / members.aa;
-  for (const auto& [earlier, result] : steps_) {
-    if (!same_members(earlier, members)) continue;
-    const double apart = square(result.centre - cluster.centre) * members.aa;
-    if (apart <= std::numeric_limits<double>::epsilon() * result.variance) return result;
+Index ClusterSearch::refit(double t, const Sums& members) {
+  const double centre = t + members.ar / members.aa;
+  for (Index k = 0; k < steps_.count(); ++k) {
+    if (!same_members(steps_[k].members, members)) continue;
+    const Cluster& found = steps_[k].cluster;
+    const double apart = square(found.centre - centre) * members.aa;
+    if (apart <= std::numeric_limits<double>::epsilon() * found.variance) return k;
   }
-  cluster.variance = votes_->scatter(members);
+  Cluster cluster{centre, votes_->scatter(members), 0, {}};
   cluster.sums = all_.sums(cluster.window());
-  return steps_.emplace_back(members, cluster).second;
+  steps_.push_back({members, cluster});
+  return steps_.count() - 1;
 }
 
 std::optional<Cluster> ClusterSearch::settle(double t, Sums sums) {
-  std::optional<Cluster> last;
-  for (int step = 0; step < kIterations; ++step) {
-    const Cluster cluster = refit(t, sums);
-    if (cluster.sums.count < real(smallest_)) break;
-    last = cluster;
-    if (same_members(cluster.sums, sums)) break;
-    t = cluster.centre;
-    sums = cluster.sums;
+  Index last = -1, k = refit(t, sums);
+  for (int step = 1; steps_[k].cluster.sums.count >= real(smallest_); ++step) {
+    last = k;
+    if (step == kIterations || same_members(steps_[k].cluster.sums, steps_[k].members)) break;
+    k = steps_[last].next;
+    if (k < 0) k = refit(steps_[last].cluster.centre, steps_[last].cluster.sums);
+    steps_[last].next = k;
   }
-  return last;
+  return last < 0 ? std::nullopt : std::optional(steps_[last].cluster);
 }
 
 double ClusterSearch::score(const Cluster& cluster) {
@@ -115,7 +96,8 @@ double ClusterSearch::score(const Cluster& cluster) {
 
 std::optional<Cluster> ClusterSearch::best_step() {
   std::optional<Cluster> best;
-  for (auto& [members, cluster] : steps_) {
+  for (Step& step : steps_) {
+    Cluster& cluster = step.cluster;
     if (cluster.sums.count < real(smallest_)) continue;
     cluster.score = score(cluster);
     if (!best || cluster.score > best->score) best = cluster;
@@ -124,13 +106,13 @@ std::optional<Cluster> ClusterSearch::best_step() {
 }
 
 void ClusterSearch::begin_rivals(const Cluster& bloc) {
-  left_.take_others(all_, bloc);
+  leave_out(all_, bloc);
   rival_variance_ = bloc.variance;
   last_rival_ = {};
 }
 
 Cluster ClusterSearch::next_rival() {
-  if (last_rival_.sums.count > 0) left_.take_others(left_, last_rival_);
+  if (last_rival_.sums.count > 0) leave_out(left_, last_rival_);
   Cluster best;
   for (Index size = kQuorum; size <= left_.a.count(); size *= 2) {
     const auto [middle, start] = left_.densest(size);

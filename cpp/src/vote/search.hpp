@@ -35,20 +35,23 @@ class ClusterSearch {
     /// The `size` neighbours that span the shortest interval: their middle, and their sums there.
     std::pair<double, Sums> densest(Index size) const;
     Sums sums(Window window) const;
-    void resize(Index count);
-    /// Becomes the informative votes of `from`, which may be itself, that are not members.
-    void take_others(const Sorted& from, const Cluster& cluster);
+  };
+  /// A refit, the members that it began from, and the step that follows if that is known.
+  struct Step {
+    Sums members;
+    Cluster cluster;
+    Index next = -1;
   };
 
-  /// The cluster that fits the members, whose sums are at `t`.
-  Cluster refit(double t, const Sums& members);
+  /// Which of the steps fits the members, whose sums are at `t`.
+  Index refit(double t, const Sums& members);
+  /// What is left becomes the informative votes of `from` that are not members.
+  void leave_out(const Sorted& from, const Cluster& cluster);
 
   const Votes* votes_ = nullptr;
-  Array<Index> order_;
-  /// Each refit of this run, with the members that it began from.
-  std::vector<std::pair<Sums, Cluster>> steps_;
+  Array<Step> steps_;
   Sorted all_, left_;
-  Doubles log_precision_;
+  Doubles log_precision_, marks_;
   Index smallest_ = 0;
   double rival_variance_ = 0;
   Cluster last_rival_;

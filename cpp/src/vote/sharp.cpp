@@ -42,8 +42,7 @@ Sums SharpBloc::faint(const Cluster& cluster) const {
 bool SharpBloc::is_sharp(const Cluster& cluster) {
   if (!has_outer_gap(votes_, cluster) || !has_inner_gap(votes_, cluster)) return false;
   votes_.mark(cluster.window(), marks_);
-  times(marks_, votes_.a, marks_);
-  times(marks_, marks_, marks_);
+  times(marks_, votes_.a_squared, marks_);
   if (square(cluster.sums.aa) < real(kSmallestBloc) * dot(marks_, marks_)) return false;
   for (const Sums& group : {faint(cluster), shifted(votes_.outside, cluster.centre)}) {
     if (standing(votes_, cluster, group) == Standing::overrules) return false;

@@ -1,7 +1,5 @@
 #include "vote/spectrum.hpp"
 
-#include "numerics/kernels.hpp"
-
 namespace basisvoting::vote {
 
 constexpr Index kCurves = kDecays * kCrossings;

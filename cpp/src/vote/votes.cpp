@@ -29,6 +29,7 @@ void Votes::take(const Coefficients& data, const std::uint8_t* chosen) {
   gather(data.x, a);
   gather(data.y, b);
   for (Doubles* values : {&a, &b}) times(*values, scaling, *values);
+  times(a, a, a_squared);
   outside = {};
   if (data.residual_dof == 0) return;
   const double xx = std::max(data.residual_xx, 0.0), yy = std::max(data.residual_yy, 0.0);

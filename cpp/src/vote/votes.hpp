@@ -9,6 +9,7 @@
 
 #include "base/aligned.hpp"
 #include "linalg/kernels.hpp"
+#include "numerics/kernels.hpp"
 #include "vote/constants.hpp"
 #include "vote/kernels.hpp"
 #include "vote/vote.hpp"
@@ -36,6 +37,11 @@ inline void times(const Doubles& u, const Doubles& v, Doubles& out) {
 }
 inline void add(double factor, const Doubles& u, Doubles& out) {
   linalg::kernels().axpy(u.count(), factor, u.data(), out.data());
+}
+/// out = the values whose test is above `bar`. It may be `values` itself.
+inline void keep_above(const Doubles& tests, double bar, const Doubles& values, Doubles& out) {
+  out.resize(values.size());
+  out.resize(static_cast<std::size_t>(numerics::kernels().keep_above(tests.data(), bar, values.data(), values.count(), out.data())));
 }
 inline Sums operator+(const Sums& u, const Sums& v) {
   return {u.count + v.count, u.aa + v.aa, u.ar + v.ar, u.rr + v.rr};
@@ -102,7 +108,7 @@ class Votes {
   /// Two vectors cost little more than one.
   void whiten(const Doubles& marks, std::array<Doubles, 2>& values);
 
-  Doubles a, b;
+  Doubles a, b, a_squared;
   /// The basis function of each vote, and what turned its coefficients into a and b.
   Array<Index> function;
   Doubles scaling;
