@@ -18,6 +18,16 @@ constexpr Index kCachedTable = 1 << 13;
 using Direction = AxisTransform::Direction;
 using Lines = Eigen::Map<const Matrix, 0, Eigen::OuterStride<>>;
 
+/// out[i] = values[places[i]], four at a time so that no read waits for a write.
+void gather(Index count, const Index* places, const double* values, double* out) {
+  Index i = 0;
+  for (; i + 4 <= count; i += 4) {
+    Eigen::Array4d::Map(out + i) = Eigen::Array4d(values[places[i]], values[places[i + 1]],
+                                                  values[places[i + 2]], values[places[i + 3]]);
+  }
+  for (; i < count; ++i) out[i] = values[places[i]];
+}
+
 }  // namespace
 
 AxisTransform::AxisTransform(const Axis& axis, bool sines, Index count)
@@ -112,6 +122,8 @@ GridColumns::GridColumns(BoxPtr box, bool sines, Index d)
     spectrum_size_ *= count;
     for (Index j = 0; j < d; ++j) place_[j] = place_[j] * count + terms_[j][a];
   }
+  term_at_.assign(spectrum_size_, d);
+  for (Index j = 0; j < d; ++j) term_at_[place_[j]] = j;
 }
 
 // Each step transforms the slowest axis and makes it the fastest, so the last restores the order.
@@ -149,19 +161,16 @@ void GridColumns::analyse(const ConstRef& values, Ref out) const {
     transform(Direction::analyse, ordered, spectra);
   }
   for (Index k = 0; k < out.cols(); ++k) {
-    const double* spectrum = &spectra(0, k);
-    std::transform(place_.begin(), place_.begin() + out.rows(), &out(0, k),
-                   [=](Index place) { return spectrum[place]; });
+    gather(out.rows(), place_.data(), &spectra(0, k), &out(0, k));
   }
 }
 
 void GridColumns::synthesise(const ConstRef& coefficients, Ref out) const {
   Matrix spectra(spectrum_size_, out.cols());
-  std::fill_n(spectra.data(), spectra.size(), 0.0);
+  Vector padded = Vector::Zero(d() + 1);
   for (Index k = 0; k < out.cols(); ++k) {
-    const double* given = coefficients.col(k).data();
-    double* spectrum = &spectra(0, k);
-    for (Index j = 0; j < coefficients.rows(); ++j) spectrum[place_[j]] = given[j];
+    std::copy_n(coefficients.col(k).data(), coefficients.rows(), padded.data());
+    gather(spectrum_size_, term_at_.data(), padded.data(), &spectra(0, k));
   }
   transform(Direction::synthesise, spectra, out);
   const std::vector<Index>& cell_of = box_->cell_of;

@@ -44,8 +44,8 @@ class GridColumns : public TensorColumns {
   void transform(AxisTransform::Direction direction, const ConstRef& in, Ref out) const;
 
   std::vector<AxisTransform> transforms_;
-  /// Each term's place in the full table of coefficients.
-  std::vector<Index> place_;
+  /// Each term's place in the full table of coefficients, and each place's term, or d.
+  std::vector<Index> place_, term_at_;
   Index spectrum_size_ = 1;
 };
 

@@ -82,14 +82,16 @@ bool Analysis::run(const design::Model& model, const std::shared_ptr<const desig
   coordinates_.resize(d, 2);
   for (const Index a : {0, 1}) fast.affine(d, normalizer[a], 0, z.col(a).data(), &coordinates_(0, a));
   frame_->fit_covariates(coordinates_);
-  coefficients_.resize(d, 2);
-  frame_->to_coefficients(coordinates_, coefficients_);
+  if (!frame_->has_identity_map()) {
+    mapped_.resize(d, 2);
+    frame_->to_coefficients(coordinates_, mapped_);
+  }
 
   const FrameCovariance covariance(*frame_);
   vote::Coefficients data;
   data.d = d;
-  data.x = data.support_x = &coefficients_(0, 0);
-  data.y = &coefficients_(0, 1);
+  data.x = data.support_x = &coefficients()(0, 0);
+  data.y = &coefficients()(0, 1);
   data.variance = data.support_variance = frame_->variance.data();
   data.covariance = frame_->has_diagonal_covariance() ? nullptr : &covariance;
   data.orthonormal_x = &coordinates_(0, 0);
@@ -189,13 +191,13 @@ Estimate Analysis::conclude(double variance_ratio, const VoteOptions& options) c
 void Analysis::describe(Fit& fit) const {
   const Index d = frame_->d();
   fit.n = model_->controls().n;
-  fit::describe(inference_, coefficients_.col(0), coefficients_.col(1), units(), fit);
+  fit::describe(inference_, coefficients().col(0), coefficients().col(1), units(), fit);
 
   // The constant's candidate needs the means that centring removed.
   const basis::Traits& traits = model_->factor().traits();
   if (const Index j = traits.constant; j >= 0 && j < d) {
     const double length = traits.constant_sign * std::sqrt(static_cast<double>(fit.n));
-    const Eigen::Array2d centred = coefficients_.row(j).transpose().array() / sample_->normalizer;
+    const Eigen::Array2d centred = coefficients().row(j).transpose().array() / sample_->normalizer;
     const double x = centred[0] + length * sample_->x.mean;
     const double y = centred[1] + sample_->slope * centred[0] + length * sample_->y.mean;
     fit.candidates[j] = x == 0 ? kNaN : sample_->y.scale / sample_->x.scale * (y / x);

@@ -43,13 +43,14 @@ class Analysis {
   void describe(Fit& fit) const;
 
  private:
+  const Matrix& coefficients() const { return frame_->has_identity_map() ? coordinates_ : mapped_; }
   vote::Units units() const;
   bool keeps_quiet_functions() const;
 
   const design::Model* model_ = nullptr;
   std::shared_ptr<const design::Frame> frame_;
   const design::Sample* sample_ = nullptr;
-  Matrix coordinates_, coefficients_;
+  Matrix coordinates_, mapped_;
   vote::Inference inference_;
 };
 

@@ -8,17 +8,38 @@ namespace {
 
 using namespace linalg::BASISVOTING_ISA;
 
-void rank(const double* keys, Index count, double* ranks) {
-  for_each_packet(count, [=](auto at) {
-    const Packet own = at.get(keys);
-    const auto add = [=](Packet total, Index j) {
-      return add_where(below(splat(keys[j]), own), total, splat(1));
+/// Each key goes to the place given by the number of smaller ones, and of equal ones before it.
+template <int Arrays>
+void sort_by_rank(Keyed run) {
+  double* const arrays[] = {run.keys, run.first, run.second};
+  alignas(64) double before[Arrays][kMostRanked], ranks[kMostRanked];
+  const Index count = run.count;
+  for_each_packet(count, [&](auto at) {
+    for (int k = 0; k < Arrays; ++k) simd::pstoreu(before[k] + at.first, at.get(arrays[k]));
+    const Packet own = at.get(run.keys);
+    const auto add = [&](Packet total, Index j) {
+      return add_where(below(splat(run.keys[j]), own), total, splat(1));
     };
     Packet even = splat(0), odd = count % 2 ? add(even, count - 1) : even;
     for (Index j = 0; j + 1 < count; j += 2) even = add(even, j), odd = add(odd, j + 1);
     simd::pstoreu(ranks + at.first, simd::padd(even, odd));
   });
+  // Only ties make the ranks sum to less than 0 + 1 + ... + (count - 1).
+  const double total =
+      sum_packets(count, [&](auto at, Packet sum) { return simd::padd(sum, load(ranks + at.first)); });
+  if (2 * total < double(count * (count - 1))) {
+    int tied[kMostRanked] = {};
+    for (Index i = 0; i < count; ++i) ranks[i] += tied[static_cast<Index>(ranks[i])]++;
+  }
+  for (Index i = 0; i < count; ++i) {
+    const auto place = static_cast<Index>(ranks[i]);
+    double values[Arrays];
+    for (int k = 0; k < Arrays; ++k) values[k] = before[k][i];
+    for (int k = 0; k < Arrays; ++k) arrays[k][place] = values[k];
+  }
 }
+
+void sort_few(Keyed run) { (run.first ? sort_by_rank<3> : sort_by_rank<1>)(run); }
 
 template <int Arrays>
 Index split_arrays(Keyed run, double pivot, bool or_equal, double* spare) {
@@ -81,7 +102,7 @@ void exp(double* values, Index count) {
 }  // namespace
 
 const Kernels& table() {
-  static constexpr Kernels functions = {rank, split, keep_above, shortest_span, log, exp};
+  static constexpr Kernels functions = {sort_few, split, keep_above, shortest_span, log, exp};
   return functions;
 }
 

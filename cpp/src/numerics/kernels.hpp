@@ -16,8 +16,8 @@ struct Keyed {
 };
 
 struct Kernels {
-  /// ranks[i] = the number of keys below keys[i]. It has room for kMostRanked.
-  void (*rank)(const double* keys, Index count, double* ranks);
+  /// For at most kMostRanked keys.
+  void (*sort_few)(Keyed run);
   /// Moves the keys below the pivot to the front, and returns how many they are. `spare` has room
   /// for all the arrays.
   Index (*split)(Keyed run, double pivot, bool or_equal, double* spare);

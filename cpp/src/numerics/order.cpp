@@ -1,7 +1,6 @@
 #include "numerics/order.hpp"
 
 #include <algorithm>
-#include <cstdint>
 #include <memory>
 
 #include "base/parallel.hpp"
@@ -10,22 +9,6 @@ namespace basisvoting::numerics {
 namespace {
 
 constexpr int kMostSplits = 64;
-
-/// Each key goes to the place given by the number of smaller ones.
-void sort_few(Keyed run) {
-  double ranks[kMostRanked], before[kMostRanked];
-  std::uint8_t tied[kMostRanked] = {}, places[kMostRanked];
-  kernels().rank(run.keys, run.count, ranks);
-  for (Index i = 0; i < run.count; ++i) {
-    const auto rank = static_cast<Index>(ranks[i]);
-    places[i] = static_cast<std::uint8_t>(rank + tied[rank]++);
-  }
-  for (double* values : {run.keys, run.first, run.second}) {
-    if (!values) break;
-    std::copy_n(values, run.count, before);
-    for (Index i = 0; i < run.count; ++i) values[places[i]] = before[i];
-  }
-}
 
 double choose_pivot(Keyed run, int splits, double* spare) {
   const Index half = run.count / 2;
@@ -40,7 +23,7 @@ double choose_pivot(Keyed run, int splits, double* spare) {
 /// Quicksort, of those parts only that overlap [from, to).
 void sort_within(Keyed run, Index from, Index to, int splits, double* spare) {
   if (to <= 0 || from >= run.count || run.count < 2) return;
-  if (run.count <= kMostRanked) return sort_few(run);
+  if (run.count <= kMostRanked) return kernels().sort_few(run);
   if (run.count > 4096) poll_interrupt();
   const double pivot = choose_pivot(run, splits, spare);
   Index front = kernels().split(run, pivot, false, spare);

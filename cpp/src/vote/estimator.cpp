@@ -91,7 +91,6 @@ void Estimator::Parts::set_influence(Index d, Influence& out) {
   const linalg::Kernels& fast = linalg::kernels();
   loud.resize(votes.a.size());
   if (is_sharp) {
-    weights = sharp.influence();
     fast.affine(votes.count(), -1, -1, sharp.members().data(), loud.data());
   } else {
     weights = bands.a;
@@ -106,11 +105,10 @@ void Estimator::Parts::set_influence(Index d, Influence& out) {
     }
   }
   out.orthonormal = !bloc;
-  if (bloc) times(weights, votes.scaling, weights);
-  out.inside.assign(static_cast<std::size_t>(d), 0);
-  out.loud.assign(static_cast<std::size_t>(d), 1);
-  votes.spread(weights, d, out.inside.data());
-  votes.spread(loud, d, out.loud.data());
+  if (bloc) times(is_sharp ? sharp.influence() : weights, votes.scaling, weights);
+  for (auto* values : {&out.inside, &out.loud}) values->resize(static_cast<std::size_t>(d));
+  votes.spread(weights, 0, d, out.inside.data());
+  votes.spread(loud, 1, d, out.loud.data());
 }
 
 /// Each vote's kernel is as wide as its standard error.

@@ -65,9 +65,8 @@ Index ClusterSearch::refit(double t, const Sums& members) {
     const double apart = square(found.centre - centre) * members.aa;
     if (apart <= std::numeric_limits<double>::epsilon() * found.variance) return k;
   }
-  Cluster cluster{centre, votes_->scatter(members), 0, {}};
-  cluster.sums = all_.sums(cluster.window());
-  steps_.push_back({members, cluster});
+  Step& step = steps_.emplace_back(Step{members, {centre, votes_->scatter(members), 0, {}}});
+  step.cluster.sums = all_.sums(step.cluster.window());
   return steps_.count() - 1;
 }
 

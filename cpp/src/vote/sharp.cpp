@@ -63,9 +63,7 @@ void SharpBloc::estimate(const Cluster& bloc, Inference& out) {
   residuals_ = votes_.b;
   add(-bloc.centre, votes_.a, residuals_);
   auto& [weights, whitened] = whitened_;
-  weights = votes_.a;
-  whitened = residuals_;
-  votes_.whiten(marks_, whitened_);
+  votes_.whiten(marks_, residuals_, whitened_);
   const double information = dot(weights, votes_.a) + outside.aa;
   out.beta = (dot(weights, votes_.b) + outside.ar) / information;
   add(bloc.centre - out.beta, votes_.a, residuals_);

@@ -32,7 +32,7 @@ struct Coefficients {
   /// Coordinates on the functions orthonormalised in order.
   const double* orthonormal_x = nullptr;
   const double* orthonormal_y = nullptr;
-  /// 0 for the constant and for functions that others explain; their other entries are unset.
+  /// 0 for the constant and for functions that others explain; their other entries are unused.
   const std::uint8_t* eligible = nullptr;
   /// The least-squares coefficients of x and their variances, which show the support of x.
   /// They differ from `x` and `variance` for projection candidates only.

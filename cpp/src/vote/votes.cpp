@@ -6,29 +6,37 @@
 
 namespace basisvoting::vote {
 
+void Votes::set_electorate(const std::uint8_t* chosen) {
+  chosen_.assign(chosen, chosen + data_->d);
+  variance_.assign(data_->variance, data_->variance + data_->d);
+  function.clear();
+  scaling.clear();
+  runs_.clear();
+  for (Index j = 0; j < data_->d; ++j) {
+    if (!chosen[j]) continue;
+    if (j == 0 || !chosen[j - 1]) runs_.push_back({j, function.count(), 0});
+    ++runs_.back().count;
+    function.push_back(j);
+    scaling.push_back(1 / std::sqrt(variance_[j]));
+  }
+  for (Doubles* values : {&a, &b}) values->resize(function.size());
+}
+
 void Votes::take(const Coefficients& data, const std::uint8_t* chosen) {
   data_ = &data;
   // The replicates of a batch share their electorate and its variances.
-  if (!std::equal(chosen, chosen + data.d, chosen_.data(), chosen_.data() + chosen_.size())) {
-    chosen_.assign(chosen, chosen + data.d);
-    function.clear();
-    runs_.clear();
-    for (Index j = 0; j < data.d; ++j) {
-      if (!chosen[j]) continue;
-      if (j == 0 || !chosen[j - 1]) runs_.push_back({j, function.count(), 0});
-      ++runs_.back().count;
-      function.push_back(j);
-    }
+  const auto d = static_cast<std::size_t>(data.d);
+  if (chosen_.size() != d || std::memcmp(chosen, chosen_.data(), d) != 0 ||
+      std::memcmp(data.variance, variance_.data(), d * sizeof(double)) != 0) {
+    set_electorate(chosen);
   }
-  gather(data.variance, a);
-  if (a.empty() || a.size() != variance_.size() ||
-      std::memcmp(a.data(), variance_.data(), a.size() * sizeof(double)) != 0) {
-    scaling = variance_ = a;
-    for (double& value : scaling) value = 1 / std::sqrt(value);
+  for (const Run& run : runs_) {
+    const auto scaled = [&](const double* values, Doubles& out) {
+      linalg::kernels().times(run.count, values + run.function, &scaling[run.vote], &out[run.vote]);
+    };
+    scaled(data.x, a);
+    scaled(data.y, b);
   }
-  gather(data.x, a);
-  gather(data.y, b);
-  for (Doubles* values : {&a, &b}) times(*values, scaling, *values);
   times(a, a, a_squared);
   outside = {};
   if (data.residual_dof == 0) return;
@@ -52,11 +60,15 @@ void Votes::gather(const double* values, Doubles& out) const {
   for (const Run& run : runs_) std::copy_n(values + run.function, run.count, &out[run.vote]);
 }
 
-void Votes::spread(const Doubles& values, Index end, double* out) const {
+void Votes::spread(const Doubles& values, double otherwise, Index end, double* out) const {
+  Index done = 0;
   for (const Run& run : runs_) {
     if (run.function >= end) break;
-    std::copy_n(&values[run.vote], std::min(run.count, end - run.function), out + run.function);
+    std::fill(out + done, out + run.function, otherwise);
+    done = std::min(run.function + run.count, end);
+    std::copy_n(&values[run.vote], done - run.function, out + run.function);
   }
+  std::fill(out + done, out + end, otherwise);
 }
 
 void Votes::correlate(Index vectors, const Doubles* in, Doubles* out) {
@@ -70,7 +82,7 @@ void Votes::correlate(Index vectors, const Doubles* in, Doubles* out) {
   product_.fill(vectors * size);
   for (Index v = 0; v < vectors; ++v) {
     times(in[v], scaling, scaled_);
-    spread(scaled_, size, &spread_[v * size]);
+    spread(scaled_, 0, size, &spread_[v * size]);
   }
   data_->covariance->apply(size, vectors, spread_.data(), product_.data());
   for (Index v = 0; v < vectors; ++v) {
@@ -79,8 +91,9 @@ void Votes::correlate(Index vectors, const Doubles* in, Doubles* out) {
 }
 
 // Conjugate gradients. Every iterate is an unbiased weighting, so stopping early is safe.
-void Votes::whiten(const Doubles& marks, std::array<Doubles, 2>& values) {
-  for (Doubles& vector : values) times(marks, vector, vector);
+void Votes::whiten(const Doubles& marks, const Doubles& residuals, std::array<Doubles, 2>& values) {
+  times(marks, a, values[0]);
+  times(marks, residuals, values[1]);
   if (!correlated()) return;
   direction_ = residual_ = values;
   std::array norm = {dot(values[0], values[0]), dot(values[1], values[1])};

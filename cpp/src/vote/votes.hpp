@@ -99,14 +99,14 @@ class Votes {
 
   /// From a value for each function to one for each vote, and back as far as function `end`.
   void gather(const double* values, Doubles& out) const;
-  void spread(const Doubles& values, Index end, double* out) const;
+  void spread(const Doubles& values, double otherwise, Index end, double* out) const;
 
   /// out = C in for one or two vectors, where C is the correlation matrix of the votes' noise, as
   /// far as they are not 0.
   void correlate(Index vectors, const Doubles* in, Doubles* out);
-  /// Multiplies the marked values by the inverse of those votes' correlations, and clears the rest.
-  /// Two vectors cost little more than one.
-  void whiten(const Doubles& marks, std::array<Doubles, 2>& values);
+  /// The inverse of the marked votes' correlations times their a, and times their residuals; 0 for
+  /// the other votes. Two vectors cost little more than one.
+  void whiten(const Doubles& marks, const Doubles& residuals, std::array<Doubles, 2>& values);
 
   Doubles a, b, a_squared;
   /// The basis function of each vote, and what turned its coefficients into a and b.
@@ -120,6 +120,8 @@ class Votes {
   struct Run {
     Index function, vote, count;
   };
+
+  void set_electorate(const std::uint8_t* chosen);
 
   const Coefficients* data_ = nullptr;
   std::vector<std::uint8_t> chosen_;
