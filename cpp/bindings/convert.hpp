@@ -27,6 +27,7 @@ void register_options(py::module_& module);
 void register_design(py::module_& module);
 void register_basis(py::module_& module);
 void register_mode(py::module_& module);
+void register_baselines(py::module_& module);
 
 inline VectorView view(const Contiguous& array) { return {array.data(), array.size()}; }
 

@@ -49,6 +49,7 @@ void register_all(py::module_& module) {
   register_design(module);
   register_basis(module);
   register_mode(module);
+  register_baselines(module);
 }
 
 }  // namespace

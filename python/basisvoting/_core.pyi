@@ -130,5 +130,13 @@ def graph_basis(
     d: int,
     threads: int,
 ) -> _Floats: ...
+def whiten_groups(
+    rows: NDArray[np.int32],
+    entries: NDArray[np.int32],
+    correlations: _Floats,
+    nugget: float,
+    noise: _Floats,
+    columns: _Floats,
+) -> tuple[_Floats, float]: ...
 def progress() -> tuple[str, int, int]: ...
 def config() -> _Config: ...

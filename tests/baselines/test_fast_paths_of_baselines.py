@@ -58,6 +58,7 @@ def test_lanczos_finds_the_dense_spline(points, monkeypatch):
     for most in (1000, 2000):
         monkeypatch.setattr(_thin_plate, "_MOST_DENSE_KNOTS", most)
         _thin_plate._loadings.cache_clear()
+        _thin_plate._evaluate.cache_clear()
         fits.append(bv.baselines.spatial(y, x, points, d=60))
     assert fits[0].beta == pytest.approx(fits[1].beta, rel=1e-8)
     assert fits[0].se == pytest.approx(fits[1].se, rel=1e-8)

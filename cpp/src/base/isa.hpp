@@ -29,9 +29,9 @@ bool use_avx512();
   namespace avx2 {                                         \
   const Table& table();                                    \
   }                                                        \
-  namespace avx512 { \
-  const Table& table(); \
-  } \
+  namespace avx512 {                                       \
+  const Table& table();                                    \
+  }                                                        \
   inline const Table& kernels() {                          \
     static const Table& chosen = BASISVOTING_PICK_KERNELS; \
     return chosen;                                         \

@@ -48,7 +48,8 @@ linalg::Eigenpairs iterate(const Matrix& kernel, const Matrix& points, const Vec
     // The unwanted eigenvalues lie between 0 and about the last vector's: centre them on 0.
     const Index tail = 16;
     const double edge = x.rightCols(tail).cwiseProduct(kx.rightCols(tail)).sum() / tail;
-    linalg::for_each_column(n, block, [&](Index j) { x.col(j) = kx.col(j) - 0.5 * edge * x.col(j); });
+    linalg::for_each_column(n, block,
+                            [&](Index j) { x.col(j) = kx.col(j) - 0.5 * edge * x.col(j); });
   }
   linalg::Eigenpairs ritz = linalg::ritz_pairs(x, kx, block);
   // One more step, for free.
@@ -105,7 +106,9 @@ KernelEigen kernel_eigen(const RadialKernel& radial, const Matrix& points, const
     linalg::break_ties(pairs, generic.array().exp());
     result.values = pairs.values.head(wanted);
     result.vectors = linalg::uninitialized(n, wanted);
-    linalg::for_each_column(n, wanted, [&](Index j) { result.vectors.col(j) = pairs.vectors.col(j).cwiseQuotient(roots); });
+    linalg::for_each_column(n, wanted, [&](Index j) {
+      result.vectors.col(j) = pairs.vectors.col(j).cwiseQuotient(roots);
+    });
   }
   result.fixed.array().colwise() /= roots.array();
   return result;

@@ -200,7 +200,8 @@ LocationsPtr make_locations(MatrixView coords, const BasisOptions& options) {
     refuse("coords holds a single distinct location; a spatial basis needs several");
   }
   if (!options.geographic && !bounded) drop_empty_dimensions(*locations);
-  const auto distinct = static_cast<Index>(distinct_rows(view_of(points), kCountedLocations + 1).size());
+  const auto distinct =
+      static_cast<Index>(distinct_rows(view_of(points), kCountedLocations + 1).size());
   locations->distinct = distinct > kCountedLocations ? coords.rows : distinct;
   return locations;
 }

@@ -73,7 +73,9 @@ Matrix Partition::times_contrasts(const Matrix& columns) const {
   // Cell k > 0 is summed in column k - 1, which then takes the contrast that split it off.
   Matrix contrasts = linalg::uninitialized(m, splits);
   Vector of_first(m), sizes = Vector::Zero(splits + 1);
-  const auto sum = [&](Index k) { return Vector::Map(k ? &contrasts(0, k - 1) : of_first.data(), m); };
+  const auto sum = [&](Index k) {
+    return Vector::Map(k ? &contrasts(0, k - 1) : of_first.data(), m);
+  };
   parallel_for(splits + 1, [&](Index k, int) {
     sum(k).setZero();
     for (const Index i : cells_[k]) {

@@ -63,7 +63,8 @@ ColumnsPtr user_columns(MatrixView matrix, Index d) {
   Matrix values = linalg::uninitialized(n, d);
   std::vector<char> constant(d);
   parallel_pieces(d, 64, [&](Index first, Index count) {
-    const linalg::Operand band{matrix.data + first * matrix.col_stride, matrix.row_stride, matrix.col_stride};
+    const linalg::Operand band{matrix.data + first * matrix.col_stride, matrix.row_stride,
+                               matrix.col_stride};
     linalg::product_kernels().copy(n, count, band, &values(0, first), n);
     for (Index j = first; j < first + count; ++j) {
       const auto [least, most, finite] = linalg::kernels().extremes(n, &values(0, j));

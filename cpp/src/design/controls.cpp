@@ -69,7 +69,7 @@ void Controls::set_covariates(MatrixView given) {
     const Standardized standard =
         standardize(given.data + j * given.col_stride, given.row_stride, column.data());
     if (!standard.finite) check_finite("covariates", given);
-        for (int pass = 0; pass < 2; ++pass) {
+    for (int pass = 0; pass < 2; ++pass) {
       regress_out(kept, column);
       if (intercept) column.array() -= mean(column.data());
     }

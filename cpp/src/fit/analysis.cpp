@@ -80,7 +80,8 @@ bool Analysis::run(const design::Model& model, const std::shared_ptr<const desig
   const Eigen::Array2d& normalizer = sample.normalizer;
   const linalg::Kernels& fast = linalg::kernels();
   coordinates_.resize(d, 2);
-  for (const Index a : {0, 1}) fast.affine(d, normalizer[a], 0, z.col(a).data(), &coordinates_(0, a));
+  for (const Index a : {0, 1})
+    fast.affine(d, normalizer[a], 0, z.col(a).data(), &coordinates_(0, a));
   frame_->fit_covariates(coordinates_);
   if (!frame_->has_identity_map()) {
     mapped_.resize(d, 2);

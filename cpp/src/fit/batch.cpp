@@ -69,7 +69,8 @@ class alignas(64) Worker {
       if (round.plan.attempts().size() > 1) {
         extras.contest = {round.likelihood[replicate] + vote::kPenalty, round.attempt.needs_bloc};
       }
-      if (!analysis.run(model, frame_, samples_[k], pair(z_, k), round.options, extras, estimator_)) {
+      if (!analysis.run(model, frame_, samples_[k], pair(z_, k), round.options, extras,
+                        estimator_)) {
         continue;
       }
       round.likelihood[replicate] = analysis.inference().likelihood;

@@ -68,8 +68,8 @@ inline Packet add_product_where(Mask mask, Packet total, Packet a, Packet b) {
 #if defined(EIGEN_VECTORIZE_AVX2)
 inline Packet compress(Mask mask, Packet values) {
   // For each mask, the halves of the chosen lanes in order, a hexadecimal digit each.
-  static constexpr unsigned kHalves[] = {0,      0x10,     0x32,     0x3210,     0x54, 0x5410,
-                                         0x5432, 0x543210, 0x76,     0x7610,     0x7632, 0x763210,
+  static constexpr unsigned kHalves[] = {0,      0x10,     0x32,     0x3210,    0x54,   0x5410,
+                                         0x5432, 0x543210, 0x76,     0x7610,    0x7632, 0x763210,
                                          0x7654, 0x765410, 0x765432, 0x76543210};
   const __m256i digits = _mm256_set1_epi32(static_cast<int>(kHalves[_mm256_movemask_pd(mask)]));
   const __m256i halves = _mm256_srlv_epi32(digits, _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28));

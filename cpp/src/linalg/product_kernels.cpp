@@ -113,7 +113,8 @@ void pack(Index rows, Index k, Operand a, double* strip) {
   } else if (rows == Rows && a.col_stride == 1) {
     for (int i = 0; i < Rows; i += kLanes) {
       for (done = 0; done + kLanes <= k; done += kLanes) {
-        transpose_square(a.data + i * a.row_stride + done, a.row_stride, strip + done * Rows + i, Rows);
+        transpose_square(a.data + i * a.row_stride + done, a.row_stride, strip + done * Rows + i,
+                         Rows);
       }
     }
   }
@@ -341,7 +342,8 @@ void solve_right(Index m, Index n, const double* r, Index ldr, double* x, Index 
 }  // namespace
 
 const ProductKernels& product_table() {
-  static constexpr ProductKernels functions = {gemm, small_product, narrow_product, upper_square_product, copy_operand, solve_right};
+  static constexpr ProductKernels functions = {
+      gemm, small_product, narrow_product, upper_square_product, copy_operand, solve_right};
   return functions;
 }
 

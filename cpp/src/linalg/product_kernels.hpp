@@ -26,8 +26,8 @@ struct ProductKernels {
   /// c += alpha op(a) b for one or two columns, where packing `a` would cost more than the product.
   void (*narrow_product)(bool transpose, Index m, Index n, Index k, double alpha, const double* a,
                          Index lda, const double* b, Index ldb, double* c, Index ldc);
-  /// out += v v' in, where v is m rows and, from `first` on, n columns of an upper triangular u with
-  /// its zeros stored. `in` and `out` are contiguous, with one or two columns.
+  /// out += v v' in, where v is m rows and, from `first` on, n columns of an upper triangular u
+  /// with its zeros stored. `in` and `out` are contiguous, with one or two columns.
   void (*upper_square_product)(Index m, Index first, Index n, const double* u, Index ldu,
                                Index cols, const double* in, double* out);
   /// Copies `from`, which is m by n.

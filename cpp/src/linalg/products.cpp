@@ -150,7 +150,8 @@ void multiply_upper_square(const ConstRef& upper, const ConstRef& b, Ref c) {
     const Index first = n * (pieces - task - 1) / pieces, end = n * (pieces - task) / pieces;
     parts.col(task).setZero();
     product_kernels().upper_square_product(b.rows(), first, end - first, upper.data(),
-                                           upper.outerStride(), b.cols(), b.data(), &parts(0, task));
+                                           upper.outerStride(), b.cols(), b.data(),
+                                           &parts(0, task));
   });
   for (Index task = 1; task < pieces; ++task) parts.col(0) += parts.col(task);
   c = Matrix::Map(parts.data(), b.rows(), b.cols());

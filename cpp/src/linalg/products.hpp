@@ -24,8 +24,8 @@ Matrix gram(const ConstRef& a);
 /// c = op(upper) b, where `upper` is square with zeros below the diagonal.
 void multiply_upper(const ConstRef& upper, Op op, const ConstRef& b, Ref c);
 
-/// c = v v' b, where v is the first b.rows() rows of such an `upper`, and b is contiguous with one or
-/// two columns.
+/// c = v v' b, where v is the first b.rows() rows of such an `upper`, and b is contiguous with one
+/// or two columns.
 void multiply_upper_square(const ConstRef& upper, const ConstRef& b, Ref c);
 
 }  // namespace basisvoting::linalg

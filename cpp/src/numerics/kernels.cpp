@@ -25,8 +25,8 @@ void sort_by_rank(Keyed run) {
     simd::pstoreu(ranks + at.first, simd::padd(even, odd));
   });
   // Only ties make the ranks sum to less than 0 + 1 + ... + (count - 1).
-  const double total =
-      sum_packets(count, [&](auto at, Packet sum) { return simd::padd(sum, load(ranks + at.first)); });
+  const double total = sum_packets(
+      count, [&](auto at, Packet sum) { return simd::padd(sum, load(ranks + at.first)); });
   if (2 * total < double(count * (count - 1))) {
     int tied[kMostRanked] = {};
     for (Index i = 0; i < count; ++i) ranks[i] += tied[static_cast<Index>(ranks[i])]++;

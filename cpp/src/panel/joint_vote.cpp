@@ -174,7 +174,9 @@ Fit vote_jointly(const Nuisance& nuisance, const Dependence& dependence, const S
 double likelihood(const Nuisance& nuisance, const Span& span, Pair data) {
   if (!(nuisance.inner(data.x, data.x) > 0)) return 0;
   const vote::Contest unwinnable{HUGE_VAL, false};
-  return Ballot(nuisance, span, span.d(), std::move(data)).infer({}, {false, unwinnable}).likelihood;
+  return Ballot(nuisance, span, span.d(), std::move(data))
+      .infer({}, {false, unwinnable})
+      .likelihood;
 }
 
 }  // namespace basisvoting::panel

@@ -122,7 +122,8 @@ void Estimator::Parts::set_kernels(Index d, Kernel kernel, bool detail, Inferenc
   const double reach = canonical_width(kernel);
   for (const Band& band : bands.list) {
     const double variance = bloc ? bloc->variance : band.scatter;
-    linalg::kernels().affine(band.end - band.begin, -1 / variance, 0, votes.a_squared.data() + band.begin, keys.data() + band.begin);
+    linalg::kernels().affine(band.end - band.begin, -1 / variance, 0,
+                             votes.a_squared.data() + band.begin, keys.data() + band.begin);
     for (Index i = band.begin; detail && i < band.end; ++i) {
       if (!votes.carries(votes.a_squared[i])) continue;
       const auto j = static_cast<std::size_t>(votes.function[i]);

@@ -27,7 +27,8 @@ void mark(const double* a, const double* b, Index count, Window window, double* 
 
 void mark_others(const double* a, const double* b, Index count, Window window, double* out) {
   for_each_packet(count, [=](auto at) {
-    const Packet x = at.get(a), informative = where(at_most(splat(window.least), square(x)), splat(1));
+    const Packet x = at.get(a),
+                 informative = where(at_most(splat(window.least), square(x)), splat(1));
     at.put(out, choose(is_near(x, at.get(b), window), splat(0), informative));
   });
 }
@@ -112,7 +113,8 @@ double apportion(const double* a, const double* b, Index count, Normal first, No
 }  // namespace
 
 const KernelTable& table() {
-  static const KernelTable kTable{mark, mark_others, window_sums, faint_sums, weighted_sums, positive_gains, apportion};
+  static const KernelTable kTable{mark,          mark_others,    window_sums, faint_sums,
+                                  weighted_sums, positive_gains, apportion};
   return kTable;
 }
 

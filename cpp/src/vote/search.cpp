@@ -26,7 +26,8 @@ Sums ClusterSearch::Sorted::sums(Window window) const {
 
 void ClusterSearch::leave_out(const Sorted& from, const Cluster& cluster) {
   marks_.resize(from.a.size());
-  kernels().mark_others(from.a.data(), from.b.data(), from.a.count(), cluster.window(), marks_.data());
+  kernels().mark_others(from.a.data(), from.b.data(), from.a.count(), cluster.window(),
+                        marks_.data());
   for (const auto values : {&Sorted::candidate, &Sorted::a, &Sorted::b}) {
     keep_above(marks_, 0, from.*values, left_.*values);
   }

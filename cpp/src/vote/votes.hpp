@@ -41,7 +41,8 @@ inline void add(double factor, const Doubles& u, Doubles& out) {
 /// out = the values whose test is above `bar`. It may be `values` itself.
 inline void keep_above(const Doubles& tests, double bar, const Doubles& values, Doubles& out) {
   out.resize(values.size());
-  out.resize(static_cast<std::size_t>(numerics::kernels().keep_above(tests.data(), bar, values.data(), values.count(), out.data())));
+  out.resize(static_cast<std::size_t>(numerics::kernels().keep_above(
+      tests.data(), bar, values.data(), values.count(), out.data())));
 }
 inline Sums operator+(const Sums& u, const Sums& v) {
   return {u.count + v.count, u.aa + v.aa, u.ar + v.ar, u.rr + v.rr};

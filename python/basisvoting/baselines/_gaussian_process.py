@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg, optimize, sparse, spatial
+from scipy import linalg, optimize, spatial
 
+from .. import _core
 from .._base.options import count
 from .._data.geometry import distances
 from .._data.inputs import Layout
@@ -45,10 +46,13 @@ class _NearestNeighbors:
 
     def __init__(self, points: Floats, noise: Floats, neighbors: int) -> None:
         # Sorting first makes the scattered order independent of the order of the rows.
-        order = np.lexsort(points.T)[np.random.default_rng(0).permutation(len(points))]
+        ranks = np.random.default_rng(0).permutation(len(points))
+        order = np.lexsort(points.T)[ranks]
         self._first = order[:neighbors]
         self._head = _Exact(points[self._first], noise[self._first])
         groups = order[_earlier_neighbors(points[order], neighbors)]
+        # Groups that lie near each other share distances and rows, which then stay in cache.
+        groups = groups[np.argsort(ranks[neighbors:])]
         self._blocks = [
             _Groups(points, noise, block)
             for block in np.split(groups, range(_BLOCK_ROWS, len(groups), _BLOCK_ROWS))
@@ -61,33 +65,23 @@ class _NearestNeighbors:
 
 
 class _Groups:
-    """Rows with their neighbours. The groups lie along the last axis, and are factored together."""
+    """Rows, each after its neighbours."""
 
     def __init__(self, points: Floats, noise: Floats, groups: NDArray[np.intp]) -> None:
-        self._groups, self._noise = groups, noise[groups.T]
-        # The lower triangle, column by column.
-        columns, rows = np.triu_indices(groups.shape[1])
-        self._lags = Lags(distances(points[groups], points[groups])[:, rows, columns].T)
+        self._groups, self._noise = groups.astype(np.int32), noise
+        rows, columns = np.tril_indices(groups.shape[1])
+        self._lags = Lags(
+            distances(points[groups], points[groups])[:, rows, columns], by_first_use=True
+        )
 
     def whiten(self, covariance: Covariance, columns: Floats) -> tuple[Floats, float]:
-        count, size = self._groups.shape
-        lower = np.split(self._lags.correlation(covariance), np.cumsum(range(size, 1, -1)))
-        # factor[j, i] is entry (i, j) of the Cholesky factor.
-        factor = np.empty((size, size, count))
-        for j, column in enumerate(lower):
-            column[0] += covariance.nugget * self._noise[j]
-            column -= np.einsum("kig,kg->ig", factor[:j, j:], factor[:j, j])
-            if not column[0].min() > 0:
-                raise np.linalg.LinAlgError("The covariance is not positive definite.")
-            np.multiply(column, 1 / np.sqrt(column[0]), out=factor[j, j:])
-        # The last row of each inverse factor, by back substitution.
-        last = np.empty((size, count))
-        last[-1] = 1 / factor[-1, -1]
-        for j in reversed(range(size - 1)):
-            last[j] = -np.einsum("ig,ig->g", factor[j, j + 1 :], last[j + 1 :]) / factor[j, j]
-        entries = last.T.ravel(), self._groups.ravel(), size * np.arange(count + 1)
-        white = sparse.csr_array(entries, shape=(count, len(columns))) @ columns
-        return white, 2 * float(np.log(factor[-1, -1]).sum())
+        correlations = self._lags.of_distinct(covariance)
+        white, log_determinant = _core.whiten_groups(
+            self._groups, self._lags.index, correlations, covariance.nugget, self._noise, columns
+        )
+        if not np.isfinite(log_determinant):
+            raise np.linalg.LinAlgError("The covariance is not positive definite.")
+        return white, log_determinant
 
 
 def _earlier_neighbors(points: Floats, size: int) -> NDArray[np.intp]:
@@ -133,8 +127,9 @@ class ProcessEstimator(Estimator):
             white, log_determinant = self._whiten(covariance, y, regressors)
         except np.linalg.LinAlgError:
             return _IMPOSSIBLE
-        # R has the same lengths and angles in a few rows.
-        white = np.asarray(np.linalg.qr(white, mode="r"), np.float64)
+        # R has the same lengths and angles in a few rows. NumPy's QR would wake a second pool of
+        # threads beside SciPy's, and each would spin on the other's cores.
+        white = linalg.qr(white, mode="raw", check_finite=False)[1]
         residual = outside(extend(white[:, :0], white[:, :-1]), white[:, -1])
         # The floor keeps a noiseless outcome finite.
         variance = max(inner(residual, residual) / self.n, 1e-26)

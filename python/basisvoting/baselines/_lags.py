@@ -6,12 +6,15 @@ distance lies among the stretches is worked out once, and a covariance only chan
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
+from .. import _core
 from .._data.geometry import matern
 from .._data.numbers import Floats
 
@@ -20,7 +23,10 @@ from .._data.numbers import Floats
 _STEP, _STRETCHES, _TERMS = 0.125, 300, 6
 _NODES = (1 + np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)) / 2
 _TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES, increasing=True))
-_BLOCK_ENTRIES = 2**15
+_BLOCK_ENTRIES = 2**16
+_FEW_POINTS = 1000
+# More would queue for the GIL.
+_MOST_THREADS = 4
 
 
 class Covariance(NamedTuple):
@@ -48,47 +54,63 @@ def _polynomials(covariance: Covariance, stretches: int = _STRETCHES) -> Floats:
 
 
 def _evaluate(table: Floats, stretches: NDArray[np.intp], along: Floats) -> Floats:
-    values: Floats = table[-1].take(stretches)
+    values: Floats = table[-1].take(stretches, mode="clip")
     for row in table[-2::-1]:
         values *= along
-        values += row.take(stretches)
+        values += row.take(stretches, mode="clip")
     return values
 
 
 class Lags:
     """An array of distances whose correlation is computed once per distinct value."""
 
-    def __init__(self, lags: Floats) -> None:
-        self._distinct, index = np.unique(lags, return_inverse=True)
-        self._index = index.reshape(lags.shape)
+    def __init__(self, lags: Floats, *, by_first_use: bool = False) -> None:
+        """The distinct values rise, or stand in the order in which `lags` first has them."""
+        self._distinct, inverse = np.unique(lags, return_inverse=True)
+        index: NDArray[Any] = inverse.ravel()
+        if by_first_use:
+            first = np.full(len(self._distinct), index.size)
+            np.minimum.at(first, index, np.arange(index.size))
+            order = np.argsort(first)
+            self._distinct, index = self._distinct[order], np.argsort(order).astype(np.int32)[index]
+        #: Each distance's place among the distinct ones.
+        self.index = index.reshape(lags.shape)
         self._places = _locate(self._distinct)
         self._last: tuple[tuple[float, float], Floats] | None = None
 
     def correlation(self, covariance: Covariance) -> Floats:
+        return self.of_distinct(covariance).take(self.index)
+
+    def of_distinct(self, covariance: Covariance) -> Floats:
         # Searches often change the nugget alone.
         key, last = (covariance.range, covariance.smoothness), self._last
         if last is None or last[0] != key:
-            self._last = last = key, self._of_distinct(covariance)
-        return last[1].take(self._index)
+            self._last = last = key, self._compute(covariance)
+        return last[1]
 
-    def _of_distinct(self, covariance: Covariance) -> Floats:
+    def _compute(self, covariance: Covariance) -> Floats:
         stretches = int(self._places[0].max()) + 1
         if covariance.smoothness == 0.5 or len(self._distinct) <= _TERMS * stretches:
             return matern(self._distinct / covariance.range, covariance.smoothness)
         return _evaluate(_polynomials(covariance, stretches), *self._places)
 
 
-def _row_blocks(size: int) -> list[slice]:
-    """Of a square matrix, small enough to stay in cache."""
-    height = max(_BLOCK_ENTRIES // size, 1)
-    return [slice(start, start + height) for start in range(0, size, height)]
+def _for_each_block(size: int, visit: Callable[[slice], None]) -> None:
+    """Of a square matrix's rows, small enough to stay in cache, on as many threads as the core."""
+    height, threads = max(_BLOCK_ENTRIES // size, 1), _core.config()["threads"]
+    blocks = [slice(start, start + height) for start in range(0, size, height)]
+    with ThreadPoolExecutor(min(threads, _MOST_THREADS)) as pool:
+        list((pool.map if threads > 1 and size > _FEW_POINTS else map)(visit, blocks))
 
 
 def correlation_matrix(points: Floats, covariance: Covariance) -> Floats:
     table, matrix = _polynomials(covariance), np.empty((len(points), len(points)))
-    for rows in _row_blocks(len(points)):
+
+    def fill(rows: slice) -> None:
         block = _evaluate(table, *_locate(cdist(points[rows], points[rows.start :])))
         matrix[rows, rows.start :], matrix[rows.start :, rows] = block, block.T
+
+    _for_each_block(len(points), fill)
     return matrix
 
 
@@ -97,7 +119,8 @@ class CorrelatedSums:
 
     def __init__(self, points: Floats, vector: Floats) -> None:
         self._moments = np.empty((len(points), _TERMS, _STRETCHES))
-        for rows in _row_blocks(len(points)):
+
+        def add(rows: slice) -> None:
             stretches, along = _locate(cdist(points[rows], points))
             height = len(stretches)
             bins = (stretches + _STRETCHES * np.arange(height)[:, None]).ravel()
@@ -107,5 +130,9 @@ class CorrelatedSums:
                 self._moments[rows, power] = sums.reshape(height, -1)
                 terms *= along.ravel()
 
+        _for_each_block(len(points), add)
+
     def __call__(self, covariance: Covariance) -> Floats:
-        return np.tensordot(self._moments, _polynomials(covariance))
+        # Not by NumPy's BLAS, whose threads would then spin beside SciPy's.
+        sums: Floats = np.einsum("ips,ps->i", self._moments, _polynomials(covariance))
+        return sums

@@ -111,16 +111,25 @@ class Spectral(ProcessEstimator):
         bounds = [LOG_RANGE, _LOG_SMOOTHNESS, LOG_NUGGET]
         best = minimize_deviance(lambda at: self.deviance(Covariance(*at), x), _STARTS, bounds)
         covariance = Covariance(*best)
-        matrix = correlation_matrix(self.locations, covariance)
-        matrix[np.diag_indices(self.n)] += covariance.nugget * self.noise
-        # LU, since interpolated correlations can leave eigenvalues just below zero.
-        solved = linalg.lu_solve(
-            linalg.lu_factor(matrix.T, overwrite_a=True), np.column_stack([self.trend, x])
-        )
+        solved = self._solve(covariance, np.column_stack([self.trend, x]))
         trend = np.linalg.solve(self.trend.T @ solved[:, :-1], self.trend.T @ solved[:, -1])
         sums = CorrelatedSums(self.locations, solved[:, -1] - solved[:, :-1] @ trend)
         self._last = x, covariance, sums
         return covariance, sums
+
+    def _solve(self, covariance: Covariance, columns: Floats) -> Floats:
+        def matrix() -> Floats:
+            entries = correlation_matrix(self.locations, covariance)
+            entries[np.diag_indices(self.n)] += covariance.nugget * self.noise
+            return entries.T
+
+        try:
+            factor = linalg.cho_factor(matrix(), lower=True, overwrite_a=True, check_finite=False)
+            solved = linalg.cho_solve(factor, columns, check_finite=False)
+        except np.linalg.LinAlgError:
+            # Interpolated correlations can leave eigenvalues just below zero.
+            solved = linalg.lu_solve(linalg.lu_factor(matrix(), overwrite_a=True), columns)
+        return np.asarray(solved, np.float64)
 
 
 def spectral(

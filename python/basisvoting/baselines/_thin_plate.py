@@ -18,7 +18,8 @@ from ._search import minimize_on_grid
 
 _MOST_KNOTS = 2000
 _MOST_DENSE_KNOTS = 1000
-_BLOCK_ROWS = 256
+_BLOCK_ROWS = 64
+_MOST_KEPT_ENTRIES = 2**21
 
 
 def default_d(points: Floats) -> int:
@@ -120,16 +121,28 @@ def _wiggly_functions(points: Floats, d: int, geographic: bool) -> Floats:
     most = max(_MOST_KNOTS, 2 * d)
     if len(knots) > most:
         knots = knots[np.random.default_rng(0).permutation(len(knots))[:most]]
-    loadings, dimension = _loadings(knots.tobytes(), len(knots), d, geographic)
-    return np.vstack(
-        [
-            _radial(points[start : start + _BLOCK_ROWS], knots, dimension) @ loadings
-            for start in range(0, len(points), _BLOCK_ROWS)
-        ]
-    )
+    is_small = len(points) * d <= _MOST_KEPT_ENTRIES
+    evaluate = _evaluate if is_small else _evaluate.__wrapped__
+    return evaluate(points.tobytes(), knots.tobytes(), points.shape[1], d, geographic)
 
 
-# Three methods of a comparison ask for the same ones.
+# Three methods of a comparison ask for the same functions, and the same loadings.
+@lru_cache(maxsize=1)
+def _evaluate(
+    packed_points: bytes, packed_knots: bytes, axes: int, d: int, geographic: bool
+) -> Floats:
+    points = np.frombuffer(packed_points).reshape(-1, axes)
+    knots = np.frombuffer(packed_knots).reshape(-1, axes)
+    loadings, dimension = _loadings(packed_knots, len(knots), d, geographic)
+    functions = np.empty((len(points), loadings.shape[1]))
+    for start in range(0, len(points), _BLOCK_ROWS):
+        rows = slice(start, start + _BLOCK_ROWS)
+        # By SciPy, as is all that surrounds it: two pools of threads would fight for the cores.
+        kernel = _radial(points[rows], knots, dimension)
+        functions[rows] = linalg.blas.dgemm(1.0, loadings.T, kernel.T).T
+    return functions
+
+
 @lru_cache(maxsize=1)
 def _loadings(packed_knots: bytes, size: int, d: int, geographic: bool) -> tuple[Floats, int]:
     """The penalised functions as combinations of the kernel at the knots, and its dimension."""
