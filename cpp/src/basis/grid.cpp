@@ -53,14 +53,16 @@ AxisTransform::AxisTransform(const Axis& axis, bool sines, Index count)
   analysis_ = synthesis_.transpose();
 }
 
-void AxisTransform::apply(Direction direction, const double* in, Index step, Index line_step,
-                          Index lines, double* out, Index out_line_step) const {
-  const Matrix& table = direction == Direction::analyse ? analysis_ : synthesis_;
-  if (table.size() == 0)
-    return apply_fft(direction, in, step, line_step, lines, out, out_line_step);
+void AxisTransform::apply(Direction direction, Index waves, const double* in, Index step,
+                          Index line_step, Index lines, double* out, Index out_line_step) const {
+  if (synthesis_.size() == 0)
+    return apply_fft(direction, waves, in, step, line_step, lines, out, out_line_step);
+  const Lines table = direction == Direction::analyse
+                          ? Lines(analysis_.data(), waves, axis_.cells, count_)
+                          : Lines(synthesis_.data(), axis_.cells, waves, axis_.cells);
   if (table.size() <= kCachedTable) {
     return linalg::product_kernels().small_product(table.rows(), lines, table.cols(), table.data(),
-                                                   table.rows(), {in, step, line_step}, out,
+                                                   table.outerStride(), {in, step, line_step}, out,
                                                    out_line_step, false);
   }
   Eigen::Map<Matrix, 0, Eigen::OuterStride<>> result(out, table.rows(), lines, out_line_step);
@@ -78,13 +80,13 @@ void AxisTransform::apply(Direction direction, const double* in, Index step, Ind
 
 // Cell centres lie half a step from the FFT's points, which turns each frequency by a fixed phase.
 // Cosines take the even cells forwards and the odd ones backwards, which halves their period.
-void AxisTransform::apply_fft(Direction direction, const double* in, Index step, Index line_step,
+void AxisTransform::apply_fft(Direction direction, Index waves, const double* in, Index step, Index line_step,
                               Index lines, double* out, Index out_line_step) const {
   using linalg::Complex;
   const Index length = axis_.cells, period = (sines_ ? 1 : 2) * length;
   const auto slot = [&](Index i) { return sines_ ? i : i % 2 == 0 ? i / 2 : length - 1 - i / 2; };
-  std::vector<Complex> phase(count_);
-  for (Index j = 0; j < count_; ++j) {
+  std::vector<Complex> phase(waves);
+  for (Index j = 0; j < waves; ++j) {
     const Wave along = wave(axis_, sines_, j);
     phase[j] = std::polar(along.scale, -kPi * double(along.frequency) / double(period));
     if (along.is_sine) phase[j] *= Complex(0, 1);
@@ -102,9 +104,9 @@ void AxisTransform::apply_fft(Direction direction, const double* in, Index step,
       if (direction == Direction::analyse) {
         for (Index i = 0; i < length; ++i) buffer[slot(i)] = source[i * step];
         fft.forward(buffer);
-        for (Index j = 0; j < count_; ++j) target[j] = (phase[j] * buffer[frequency(j)]).real();
+        for (Index j = 0; j < waves; ++j) target[j] = (phase[j] * buffer[frequency(j)]).real();
       } else {
-        for (Index j = 0; j < count_; ++j) buffer[frequency(j)] += phase[j] * source[j * step];
+        for (Index j = 0; j < waves; ++j) buffer[frequency(j)] += phase[j] * source[j * step];
         fft.forward(buffer);
         for (Index i = 0; i < length; ++i) target[i] = buffer[slot(i)].real();
       }
@@ -113,66 +115,94 @@ void AxisTransform::apply_fft(Direction direction, const double* in, Index step,
 }
 
 GridColumns::GridColumns(BoxPtr box, bool sines, Index d)
-    : TensorColumns(std::move(box), sines, d), place_(d) {
+    : TensorColumns(std::move(box), sines, d) {
   traits.orthonormal = true;
   const Term highest = highest_waves(d);
   for (std::size_t a = 0; a < box_->axes.size(); ++a) {
-    const Index count = highest[a] + 1;
-    transforms_.emplace_back(box_->axes[a], sines, count);
-    spectrum_size_ *= count;
-    for (Index j = 0; j < d; ++j) place_[j] = place_[j] * count + terms_[j][a];
+    transforms_.emplace_back(box_->axes[a], sines, highest[a] + 1);
+    spectrum_size_ *= highest[a] + 1;
   }
+  if (transforms_.size() == 1) return;
+  place_.resize(d);
+  reach_.resize(d);
   term_at_.assign(spectrum_size_, d);
-  for (Index j = 0; j < d; ++j) term_at_[place_[j]] = j;
+  for (Index j = 0; j < d; ++j) {
+    for (int a = 0; a < 3; ++a) {
+      place_[j] = place_[j] * (highest[a] + 1) + terms_[j][a];
+      reach_[j][a] = std::max(reach_[j > 0 ? j - 1 : 0][a], terms_[j][a]);
+    }
+    term_at_[place_[j]] = j;
+  }
 }
 
 // Each step transforms the slowest axis and makes it the fastest, so the last restores the order.
-void GridColumns::transform(Direction direction, const ConstRef& in, Ref out) const {
-  if (transforms_.size() == 1) {
-    return transforms_[0].apply(direction, in.data(), 1, in.outerStride(), in.cols(), out.data(),
-                                out.outerStride());
+void GridColumns::to_spectrum(const double* field, Matrix& scratch, double* spectrum) const {
+  Index size = n(), step = 0;
+  for (const AxisTransform& axis : transforms_) {
+    double* target = step < scratch.cols() ? &scratch(0, step++) : spectrum;
+    const Index lines = size / axis.cells();
+    axis.apply(Direction::analyse, axis.count(), field, lines, 1, lines, target, axis.count());
+    field = target;
+    size = lines * axis.count();
   }
-  Matrix scratch(n(), transforms_.size() - 1);
-  for (Index k = 0; k < in.cols(); ++k) {
-    poll_interrupt();
-    const double* source = in.col(k).data();
-    Index size = in.rows(), step = 0;
-    for (const AxisTransform& axis : transforms_) {
-      double* target = step < scratch.cols() ? &scratch(0, step++) : &out(0, k);
-      const Index lines = size / axis.input_length(direction),
-                  length = axis.output_length(direction);
-      axis.apply(direction, source, lines, 1, lines, target, length);
-      source = target;
-      size = lines * length;
-    }
+}
+
+// Likewise, but without the waves beyond the highest, or the lines that only they would read.
+void GridColumns::to_field(const double* spectrum, Term highest, Matrix& scratch,
+                           double* field) const {
+  Index size = spectrum_size_;
+  for (Index a = 0; a <= scratch.cols(); ++a) {
+    const AxisTransform& axis = transforms_[a];
+    const bool is_last = a == scratch.cols();
+    double* target = is_last ? field : &scratch(0, a);
+    const Index lines = size / axis.count();
+    const Index needed = is_last ? lines : lines / transforms_[a + 1].count() * (highest[a + 1] + 1);
+    axis.apply(Direction::synthesise, highest[a] + 1, spectrum, lines, 1, needed, target, axis.cells());
+    spectrum = target;
+    size = lines * axis.cells();
   }
 }
 
 void GridColumns::analyse(const ConstRef& values, Ref out) const {
   const std::vector<Index>& cell_of = box_->cell_of;
-  Matrix spectra(spectrum_size_, values.cols());
-  if (cell_of.empty()) {
-    transform(Direction::analyse, values, spectra);
-  } else {
-    Matrix ordered(n(), values.cols());
-    for (Index k = 0; k < values.cols(); ++k) {
-      for (Index i = 0; i < n(); ++i) ordered(cell_of[i], k) = values(i, k);
-    }
-    transform(Direction::analyse, ordered, spectra);
+  Matrix ordered(cell_of.size(), values.cols());
+  for (Index k = 0; k < values.cols(); ++k) {
+    for (Index i = 0; i < ordered.rows(); ++i) ordered(cell_of[i], k) = values(i, k);
   }
+  const ConstRef fields = cell_of.empty() ? values : ConstRef(ordered);
+  // A series has one term for each wave, and its columns share a product.
+  if (transforms_.size() == 1) {
+    return transforms_[0].apply(Direction::analyse, out.rows(), fields.data(), 1,
+                                fields.outerStride(), out.cols(), out.data(), out.outerStride());
+  }
+  Matrix scratch(n(), transforms_.size() - 1);
+  Vector spectrum(spectrum_size_);
   for (Index k = 0; k < out.cols(); ++k) {
-    gather(out.rows(), place_.data(), &spectra(0, k), &out(0, k));
+    poll_interrupt();
+    to_spectrum(fields.col(k).data(), scratch, spectrum.data());
+    gather(out.rows(), place_.data(), spectrum.data(), &out(0, k));
   }
 }
 
 void GridColumns::synthesise(const ConstRef& coefficients, Ref out) const {
-  Matrix spectra(spectrum_size_, out.cols());
-  Vector padded = Vector::Zero(d() + 1);
-  for (Index k = 0; k < out.cols(); ++k) {
-    std::copy_n(coefficients.col(k).data(), coefficients.rows(), padded.data());
-    gather(spectrum_size_, term_at_.data(), padded.data(), &spectra(0, k));
+  if (transforms_.size() == 1) {
+    transforms_[0].apply(Direction::synthesise, coefficients.rows(), coefficients.data(), 1,
+                         coefficients.outerStride(), out.cols(), out.data(), out.outerStride());
+  } else {
+    Matrix scratch(n(), transforms_.size() - 1);
+    Vector spectrum(spectrum_size_), padded = Vector::Zero(d() + 1);
+    for (Index k = 0; k < out.cols(); ++k) {
+      poll_interrupt();
+      Index used = coefficients.rows();
+      std::copy_n(coefficients.col(k).data(), used, padded.data());
+      // A confounder's fine coefficients are often zero.
+      while (used > 1 && padded[used - 1] == 0) --used;
+      const Term highest = reach_[used - 1];
+      const Index slice = spectrum_size_ / transforms_[0].count();
+      gather(slice * (highest[0] + 1), term_at_.data(), padded.data(), spectrum.data());
+      to_field(spectrum.data(), highest, scratch, &out(0, k));
+    }
   }
-  transform(Direction::synthesise, spectra, out);
   const std::vector<Index>& cell_of = box_->cell_of;
   if (cell_of.empty()) return;
   for (Index k = 0; k < out.cols(); ++k) {

@@ -12,19 +12,16 @@ class AxisTransform {
 
   AxisTransform(const Axis& axis, bool sines, Index count);
 
-  /// Transforms `lines` lines of `in` into consecutive contiguous lines of `out`.
-  void apply(Direction direction, const double* in, Index step, Index line_step, Index lines,
-             double* out, Index out_line_step) const;
+  /// Transforms `lines` lines of `in` into consecutive contiguous lines of `out`, using the first
+  /// `waves` only.
+  void apply(Direction direction, Index waves, const double* in, Index step, Index line_step,
+             Index lines, double* out, Index out_line_step) const;
 
-  Index input_length(Direction way) const {
-    return way == Direction::analyse ? axis_.cells : count_;
-  }
-  Index output_length(Direction way) const {
-    return way == Direction::analyse ? count_ : axis_.cells;
-  }
+  Index cells() const { return axis_.cells; }
+  Index count() const { return count_; }
 
  private:
-  void apply_fft(Direction direction, const double* in, Index step, Index line_step, Index lines,
+  void apply_fft(Direction direction, Index waves, const double* in, Index step, Index line_step, Index lines,
                  double* out, Index out_line_step) const;
 
   Axis axis_;
@@ -41,11 +38,15 @@ class GridColumns : public TensorColumns {
   void synthesise(const ConstRef& coefficients, Ref out) const override;
 
  private:
-  void transform(AxisTransform::Direction direction, const ConstRef& in, Ref out) const;
+  /// For one column, with a column of `scratch` for each axis but the last.
+  void to_spectrum(const double* field, Matrix& scratch, double* spectrum) const;
+  void to_field(const double* spectrum, Term highest, Matrix& scratch, double* field) const;
 
   std::vector<AxisTransform> transforms_;
   /// Each term's place in the full table of coefficients, and each place's term, or d.
   std::vector<Index> place_, term_at_;
+  /// The highest waves up to each term.
+  std::vector<Term> reach_;
   Index spectrum_size_ = 1;
 };
 

@@ -2,13 +2,17 @@
 
 namespace basisvoting::vote {
 
-void Bands::cut(const Coefficients& data, Votes& votes) {
+void Bands::take(const Coefficients& data, Votes& votes) {
   votes_ = &votes;
   x_floor_ = data.x_variance_floor;
   votes.gather(data.orthonormal_x, a);
   votes.gather(data.orthonormal_y, b);
-  band_edges(votes.count(), edges_);
   list.clear();
+}
+
+void Bands::cut(double inflation) {
+  const Votes& votes = *votes_;
+  band_edges(votes.count(), edges_);
   for (Index k = 0; k + 1 < edges_.count(); ++k) {
     Band& band = list.emplace_back();
     band.begin = edges_[k];
@@ -24,7 +28,7 @@ void Bands::cut(const Coefficients& data, Votes& votes) {
   list.back().takes_outside = true;
   for (Band& band : list) {
     band.taken = band.all;
-    band.inflation = data.inflation;
+    band.inflation = inflation;
     band.scatter = band.all.count >= real(kQuorum) ? votes.scatter(band.all)
                                                    : std::max(1 / dimension(), votes.floor());
   }

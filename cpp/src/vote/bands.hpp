@@ -25,7 +25,9 @@ struct Band {
 class Bands {
  public:
   /// Takes every function, on the orthonormal coordinates. `votes` must outlive the bands' use.
-  void cut(const Coefficients& data, Votes& votes);
+  void take(const Coefficients& data, Votes& votes);
+  /// Fills `list`.
+  void cut(double inflation);
   /// Takes each vote by its probability of belonging to a bloc instead.
   void keep(const Cluster& bloc, const Doubles& membership);
 

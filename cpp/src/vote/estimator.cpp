@@ -120,10 +120,14 @@ void Estimator::Parts::set_kernels(Index d, Kernel kernel, bool detail, Inferenc
   // Minus one over each squared width: in the order of the widths, without a division for each.
   keys.resize(votes.a.size());
   const double reach = canonical_width(kernel);
+  const auto set_keys = [&](Index begin, Index end, double variance) {
+    linalg::kernels().affine(end - begin, -1 / variance, 0, votes.a_squared.data() + begin,
+                             keys.data() + begin);
+  };
+  if (bloc) set_keys(0, votes.count(), bloc->variance);
   for (const Band& band : bands.list) {
     const double variance = bloc ? bloc->variance : band.scatter;
-    linalg::kernels().affine(band.end - band.begin, -1 / variance, 0,
-                             votes.a_squared.data() + band.begin, keys.data() + band.begin);
+    if (!bloc) set_keys(band.begin, band.end, variance);
     for (Index i = band.begin; detail && i < band.end; ++i) {
       if (!votes.carries(votes.a_squared[i])) continue;
       const auto j = static_cast<std::size_t>(votes.function[i]);
@@ -186,8 +190,9 @@ bool Estimator::infer(const Coefficients& data, const VoteOptions& options, Extr
                       Inference& out) {
   Parts& parts = *parts_;
   parts.votes.take(data, data.eligible);
-  parts.bands.cut(data, parts.votes);
+  parts.bands.take(data, parts.votes);
   parts.find_bloc();
+  if (!parts.is_sharp || extras.detail || extras.contest) parts.bands.cut(data.inflation);
   const std::optional<Cluster>& bloc = parts.bloc;
   out.has_bloc = bloc.has_value();
   if (const auto& contest = extras.contest) {

@@ -22,7 +22,10 @@ void Spectrum::set_bands(const Doubles& places) {
   white_.fill(fine * kCurves);
   const double shoulder = real(kNarrowestBand);
   const double farthest = kFarthestCrossing * std::sqrt(places[bands - 1] * places[bands]);
-  Doubles mean;
+  Doubles mean, crossings;
+  for (Index c = 0; c < kCrossings; ++c) {
+    crossings.push_back(std::pow(farthest, real(c) / real(kCrossings - 1)));
+  }
   mean.fill(fine);
   for (Index i = 0; i < kDecays; ++i) {
     const double decay = std::pow(kBandGrowth, real(i)), rise = 1 - decay;
@@ -33,8 +36,7 @@ void Spectrum::set_bands(const Doubles& places) {
       mean[k] = area / (high - low);
     }
     for (Index c = 0; c < kCrossings; ++c) {
-      const double crossing = std::pow(farthest, real(c) / real(kCrossings - 1));
-      const double height = std::pow(crossing + shoulder, decay);
+      const double height = std::pow(crossings[c] + shoulder, decay);
       for (Index k = 0; k < fine; ++k) {
         white_[k * kCurves + i * kCrossings + c] = 1 / (1 + height * mean[k]);
       }
