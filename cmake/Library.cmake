@@ -20,6 +20,9 @@ endfunction()
 # instruction sets.
 function(basisvoting_configure_core target eigen_namespace)
   basisvoting_configure(${target})
+  if(BASISVOTING_PADS_JUMPS)
+    target_compile_options(${target} PRIVATE ${pad_jumps})
+  endif()
   target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/cpp/include"
                                                "${PROJECT_SOURCE_DIR}/cpp/src")
   target_include_directories(${target} SYSTEM
@@ -38,6 +41,13 @@ check_cxx_source_compiles(
    int main() {}"
   BASISVOTING_IS_X86_64)
 set(has_avx2 ${BASISVOTING_IS_X86_64})
+
+# Intel's Skylake family decodes a loop anew on each turn if a jump in it crosses 32 bytes.
+if(BASISVOTING_IS_X86_64 AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  include(CheckCXXCompilerFlag)
+  set(pad_jumps -Wa,-mbranches-within-32B-boundaries)
+  check_cxx_compiler_flag(${pad_jumps} BASISVOTING_PADS_JUMPS)
+endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/cpp/src/*.cpp")
 set(kernel_sources ${sources})

@@ -1,5 +1,7 @@
 """The baselines' short cuts against the plain formulas, on both sides of each switch."""
 
+import itertools
+
 import numpy as np
 import pytest
 from reference import bases
@@ -15,9 +17,11 @@ def bessel_correlation(points, covariance):
         return np.where(h > 0, 2 ** (1 - nu) / special.gamma(nu) * h**nu * special.kv(nu, h), 1)
 
 
-@pytest.mark.parametrize("n", [20, 300])
-@pytest.mark.parametrize("scale", [1e-3, 0.1, 100])
-@pytest.mark.parametrize("smoothness", [0.1, 0.5, 1.3, 8])
+# Threads share the pairs of more than 1,000 points.
+@pytest.mark.parametrize(
+    ("n", "scale", "smoothness"),
+    [*itertools.product([20, 300], [1e-3, 0.1, 100], [0.1, 0.5, 1.3, 8]), (1001, 0.1, 1.3)],
+)
 def test_tabulated_correlations(n, scale, smoothness):
     rng = np.random.default_rng(n)
     points, vector = rng.random((n, 3)) ** 3, rng.normal(size=n)
@@ -42,6 +46,33 @@ def test_groups_factored_together():
     white, logs = _gaussian_process._Groups(points, noise, groups).whiten(covariance, columns)
     np.testing.assert_allclose(white, np.linalg.solve(factors, columns[groups])[:, -1], atol=1e-7)
     assert logs == pytest.approx(2 * np.log(factors[:, -1, -1]).sum())
+
+
+def test_a_group_that_is_not_positive_definite_is_reported():
+    points = np.random.default_rng(0).random((40, 2))
+    groups = _gaussian_process._Groups(points, np.ones(40), np.arange(40).reshape(10, 4))
+    with pytest.raises(np.linalg.LinAlgError):
+        groups.whiten(_lags.Covariance(0.3, 1.2, -0.99), points)
+
+
+@pytest.mark.filterwarnings("ignore:The spectral model")
+def test_lu_takes_over_where_cholesky_fails(monkeypatch):
+    def fail(*_, **__):
+        raise np.linalg.LinAlgError
+
+    data = bv.simulate.gaussian_process(n=100).draw(seed=1)
+    first = bv.baselines.spectral(data.y, data.x, data.coords)
+    monkeypatch.setattr(_spectral.linalg, "cho_factor", fail)
+    second = bv.baselines.spectral(data.y, data.x, data.coords)
+    assert first.beta == pytest.approx(second.beta, abs=1e-3 * first.se)
+
+
+def test_kept_splines_follow_the_order_of_the_rows(monkeypatch):
+    data = bv.simulate.shared_field(n=100, nugget=0.5).draw()
+    arrays = data.y, data.x, data.coords
+    kept = [bv.baselines.spatial(*(a[::step] for a in arrays)).beta for step in (1, -1, 1)]
+    monkeypatch.setattr(_thin_plate, "_MOST_KEPT_ENTRIES", 0)
+    np.testing.assert_allclose(kept, bv.baselines.spatial(*arrays).beta, rtol=1e-6)
 
 
 # A square lattice repeats eigenvalues, of which Lanczos could miss a copy. No pair straddles d.

@@ -99,6 +99,69 @@ def test_separable_transforms_and_grids_that_cannot_use_them(seed, family, sides
     assert_matches(fit, basis, y, x, weights)
 
 
+# The check of the noise leaves out the waves beyond the confounder's last.
+@pytest.mark.parametrize("sides", [(500,), (23, 19), (300, 40), (9, 10, 11)])
+@pytest.mark.parametrize("family", ["fourier", "cosine"])
+def test_a_grids_interval_is_that_of_its_matrix(sides, family):
+    rng = np.random.default_rng(0)
+    points = lattice(*sides)
+    basis = getattr(bases, family)(points, 150)
+    y, x = planted(basis, rng)
+    x = basis @ (x @ basis) / len(x)
+    y += 0.01 * x * rng.normal(size=len(x))
+    for d in (90, 150):
+        stored = bv.estimate(y, x, basis=basis[:, :d])
+        path = bv.path(y, x, points, ds=sorted({d, 150}), basis=family)
+        assert (path.beta[0], path.se[0]) == pytest.approx((stored.beta, stored.se), rel=1e-7)
+    assert stored.verdict == "clear"
+
+
+# From 2,048 replicates, a thread takes several groups of them at a time.
+@pytest.mark.parametrize("replicates", [2047, 4099])
+def test_a_long_batch_is_its_parts(replicates):
+    rng = np.random.default_rng(0)
+    design = bv.Design(lattice(8, 9), basis="cosine", d=30)
+    y, x = rng.normal(size=(2, replicates, 72))
+    whole = design.estimate_many(y, x)
+    parts = [design.estimate_many(y[i : i + 500], x[i : i + 500]) for i in range(0, len(y), 500)]
+    np.testing.assert_array_equal(whole.beta, np.concatenate([part.beta for part in parts]))
+    np.testing.assert_array_equal(whole.se, np.concatenate([part.se for part in parts]))
+
+
+LAYOUTS = {
+    "rows": np.ascontiguousarray,
+    "columns": np.asfortranarray,
+    "gaps": lambda matrix: np.repeat(matrix, 2, axis=1)[:, ::2],
+    "backwards": lambda matrix: matrix[::-1].copy()[::-1],
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_large_matrix_is_read_whole_in_any_layout(layout):
+    rng = np.random.default_rng(0)
+    basis = rng.normal(size=(1203, 139))
+    y, x = planted(basis, rng)
+    arrange = LAYOUTS[layout]
+    assert_matches(bv.estimate(y, x, basis=arrange(basis), intercept=False), basis, y, x)
+    basis[-1, -1] = -9999
+    with pytest.warns(bv.DesignWarning, match="-9999 in 1 of"):
+        bv.Design(basis=arrange(basis))
+    basis[-1, -1] = np.nan
+    assert list(bv.estimate(y, x, basis=arrange(basis), missing="drop").dropped) == [1202]
+
+
+# Repeated rows are first looked for in the last four columns alone.
+@pytest.mark.parametrize("repeats", [False, True])
+def test_rows_that_agree_in_their_last_columns_need_not_repeat(repeats):
+    rng = np.random.default_rng(0)
+    basis = np.repeat(rng.normal(size=(150, 40)), 3, axis=0)
+    basis[:, 0] += 0 if repeats else rng.normal(size=450)
+    y, x = planted(basis, rng)
+    x += rng.normal(size=450)
+    fit = bv.estimate(y, x, basis=basis)
+    assert any("within sites" in note for note in fit.notes) == repeats
+
+
 # A table serves up to 1024 points by 1024 waves; 1031 is prime.
 @pytest.mark.parametrize("sides", [(1024,), (1026,), (1031,), (1031, 2)])
 @settings(max_examples=2)

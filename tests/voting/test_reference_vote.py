@@ -90,3 +90,24 @@ def test_each_route_gives_the_references_interval_when_the_noise_looks_even(
     assert verdict in [fit.verdict for fit in fits]
     assert min(widening) < 1e-3
     assert max(widening) < 0.6
+
+
+# From 512 functions, threads share each product with the votes' covariance.
+@pytest.mark.parametrize("d", [511, 700])
+def test_many_correlated_votes(d):
+    fit, _ = assert_agrees(*problem("broad", 2 * d, d, False, 0, d))
+    assert fit.verdict == "clear"
+
+
+# Votes are ranked in runs of 32, and ties take a route of their own there and in the splits.
+@pytest.mark.parametrize("d", [32, 34, 150])
+@pytest.mark.parametrize("levels", [1, 3, 1000])
+def test_the_bandwidth_is_the_median_width_whatever_the_ties(d, levels):
+    rng = np.random.default_rng(d)
+    basis = np.r_[np.eye(d), -np.eye(d)]
+    of_x = 2.0 + rng.integers(levels, size=d) / levels
+    effects = np.where(np.arange(d) < d // 4, 4.0, 2.0)
+    fit = bv.estimate(basis @ (effects * of_x), basis @ of_x, basis=basis)
+    assert fit.beta == pytest.approx(2, abs=1e-9)
+    assert fit.modes[0].size == d - d // 4
+    assert fit.bandwidth == pytest.approx(np.sort(fit.vote_widths)[d // 2], rel=1e-12)

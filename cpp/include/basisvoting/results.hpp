@@ -123,7 +123,7 @@ struct BasisMatrix {
 
 struct Config {
   std::string version;
-  /// "avx2" or "baseline".
+  /// "avx512", "avx2" or "baseline".
   std::string instruction_set;
   std::string eigen_version;
   std::string compiler;

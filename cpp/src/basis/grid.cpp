@@ -80,8 +80,9 @@ void AxisTransform::apply(Direction direction, Index waves, const double* in, In
 
 // Cell centres lie half a step from the FFT's points, which turns each frequency by a fixed phase.
 // Cosines take the even cells forwards and the odd ones backwards, which halves their period.
-void AxisTransform::apply_fft(Direction direction, Index waves, const double* in, Index step, Index line_step,
-                              Index lines, double* out, Index out_line_step) const {
+void AxisTransform::apply_fft(Direction direction, Index waves, const double* in, Index step,
+                              Index line_step, Index lines, double* out,
+                              Index out_line_step) const {
   using linalg::Complex;
   const Index length = axis_.cells, period = (sines_ ? 1 : 2) * length;
   const auto slot = [&](Index i) { return sines_ ? i : i % 2 == 0 ? i / 2 : length - 1 - i / 2; };
@@ -156,8 +157,10 @@ void GridColumns::to_field(const double* spectrum, Term highest, Matrix& scratch
     const bool is_last = a == scratch.cols();
     double* target = is_last ? field : &scratch(0, a);
     const Index lines = size / axis.count();
-    const Index needed = is_last ? lines : lines / transforms_[a + 1].count() * (highest[a + 1] + 1);
-    axis.apply(Direction::synthesise, highest[a] + 1, spectrum, lines, 1, needed, target, axis.cells());
+    const Index needed =
+        is_last ? lines : lines / transforms_[a + 1].count() * (highest[a + 1] + 1);
+    axis.apply(Direction::synthesise, highest[a] + 1, spectrum, lines, 1, needed, target,
+               axis.cells());
     spectrum = target;
     size = lines * axis.cells();
   }

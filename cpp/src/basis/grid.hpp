@@ -21,8 +21,8 @@ class AxisTransform {
   Index count() const { return count_; }
 
  private:
-  void apply_fft(Direction direction, Index waves, const double* in, Index step, Index line_step, Index lines,
-                 double* out, Index out_line_step) const;
+  void apply_fft(Direction direction, Index waves, const double* in, Index step, Index line_step,
+                 Index lines, double* out, Index out_line_step) const;
 
   Axis axis_;
   bool sines_;
