@@ -8,7 +8,6 @@ namespace {
 
 using Values = Eigen::Map<Eigen::ArrayXd>;
 using ConstValues = Eigen::Map<const Eigen::ArrayXd>;
-using StripColumn = Eigen::Array<double, kStrip, 1>;
 
 double dot(Index n, const double* a, const double* b) {
   return sum_packets(
@@ -75,13 +74,6 @@ void update_and_multiply(Index m, double* a, Index lda, const double* v, const d
     });
     p[j] += under + column[-1] * uj;
   }
-}
-
-void reflect_strip(Index m, const double* v, double tau, double* strip) {
-  StripColumn along = StripColumn::Zero();
-  for (Index j = 0; j < m; ++j) along += v[j] * StripColumn::Map(strip + j * kStrip);
-  along *= tau;
-  for (Index j = 0; j < m; ++j) StripColumn::Map(strip + j * kStrip) -= v[j] * along;
 }
 
 void rotate_strip(Index count, const double* pairs, double* strip) {
@@ -211,7 +203,6 @@ const Kernels& table() {
                                         scale_columns,
                                         column_dots,
                                         update_and_multiply,
-                                        reflect_strip,
                                         rotate_strip,
                                         harmonics,
                                         squared_distances,

@@ -9,7 +9,7 @@ namespace basisvoting::linalg {
 
 using Index = std::ptrdiff_t;
 
-/// Rows of the strips that `reflect_strip` and `rotate_strip` work on.
+/// Rows of the strips that `rotate_strip` works on.
 constexpr Index kStrip = 32;
 
 struct Extremes {
@@ -35,8 +35,6 @@ struct Kernels {
   /// On the lower triangle of order m: a -= v w' + w v', then p = a u.
   void (*update_and_multiply)(Index m, double* a, Index lda, const double* v, const double* w,
                               const double* u, double* p);
-  /// strip = strip (I - tau v v') over m columns.
-  void (*reflect_strip)(Index m, const double* v, double tau, double* strip);
   /// Rotates columns (i, i + 1) for i = count - 1 down to 0 by successive (cosine, sine) pairs.
   void (*rotate_strip)(Index count, const double* pairs, double* strip);
 

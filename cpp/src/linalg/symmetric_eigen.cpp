@@ -1,5 +1,5 @@
-// Householder reduction to tridiagonal form, then implicit QL. Both are applied to the
-// eigenvectors in strips of a few rows, which stay in cache and are shared among threads.
+// Householder reduction to tridiagonal form, then implicit QL. Its rotations are applied to strips
+// of a few rows, which stay in cache and are shared among threads.
 #include "linalg/symmetric_eigen.hpp"
 
 #include <algorithm>
@@ -9,6 +9,7 @@
 
 #include "base/parallel.hpp"
 #include "linalg/kernels.hpp"
+#include "linalg/products.hpp"
 
 namespace basisvoting::linalg {
 namespace {
@@ -47,18 +48,37 @@ Tridiagonal tridiagonalize(Matrix& a) {
   return result;
 }
 
-/// The eigenvector matrix, held as strips, with the rotations that it has yet to undergo.
+/// x = Q x, where Q is the product of the reflections. A panel of them together is I - V T V'.
+void reflect_back(const Matrix& reflections, const Vector& tau, Matrix& x) {
+  constexpr Index kWidth = 48;
+  const Index n = x.rows();
+  for (Index first = (n - 2) / kWidth * kWidth; first >= 0 && n > 1; first -= kWidth) {
+    const Index rows = n - first - 1, width = std::min(kWidth, rows);
+    const Matrix v = reflections.block(first + 1, first, rows, width).triangularView<Eigen::Lower>();
+    const Matrix overlap = gram(v);
+    Matrix t = Matrix::Zero(width, width);
+    for (Index j = 0; j < width; ++j) {
+      t(j, j) = tau[first + j];
+      for (Index i = 0; i < j; ++i) kernels().axpy(i + 1, -t(j, j) * overlap(i, j), &t(0, i), &t(0, j));
+    }
+    parallel_pieces(x.cols(), 128, [&](Index col, Index cols) {
+      auto part = x.block(first + 1, col, rows, cols);
+      add_product(-1, v, Op::plain, product(t, Op::plain, product(v, Op::transposed, part)), Op::plain, part);
+    });
+  }
+}
+
+/// The tridiagonal matrix's eigenvectors, held as strips, with the rotations that they have yet to
+/// undergo.
 class Strips {
  public:
-  Strips(const Matrix& reflections, const Vector& tau)
-      : n_(tau.size()), strips_(Matrix::Zero(kStrip * n_, ceil_div(n_, kStrip))) {
-    for (Index i = 0; i < n_; ++i) strips_(i * kStrip + i % kStrip, i / kStrip) = 1;
-    parallel_for(strips_.cols(), [&](Index strip, int) {
-      for (Index j = 0; j + 1 < n_; ++j) {
-        kernels().reflect_strip(n_ - j - 1, &reflections(j + 1, j), tau[j],
-                                &strips_((j + 1) * kStrip, strip));
-      }
-    });
+  explicit Strips(Index n) : strips_(kStrip * n, ceil_div(n, kStrip)), reach_(strips_.cols()) {
+    // From exact zeros, long products of sines would sink to the slow subnormal numbers.
+    strips_.setConstant(1e-100);
+    for (Index i = 0; i < n; ++i) {
+      strips_(i * kStrip + i % kStrip, i / kStrip) = 1;
+      reach_[i / kStrip] = i;
+    }
   }
 
   void add_rotation(double c, double s) {
@@ -73,27 +93,36 @@ class Strips {
   }
 
   void flush() {
-    parallel_for(strips_.cols(), [&](Index strip, int) {
-      const double* pairs = pairs_.data();
+    parallel_for(strips_.cols(), [&](Index task, int) {
+      const Index strip = strips_.cols() - 1 - task;  // The slowest first.
+      const double* end = pairs_.data();
+      Index reach = reach_[strip];
       for (const Sweep& sweep : sweeps_) {
-        kernels().rotate_strip(sweep.count, pairs, &strips_(sweep.first * kStrip, strip));
-        pairs += 2 * sweep.count;
+        end += 2 * sweep.count;
+        const Index count = std::min(sweep.count, reach + 1 - sweep.first);
+        if (count <= 0) continue;
+        kernels().rotate_strip(count, end - 2 * count, &strips_(sweep.first * kStrip, strip));
+        reach = std::max(reach, sweep.first + count);
       }
+      reach_[strip] = reach;
     });
     pairs_.clear();
     sweeps_.clear();
   }
 
-  double operator()(Index row, Index col) const {
-    return strips_(col * kStrip + row % kStrip, row / kStrip);
+  void copy_column(Index col, Ref out) const {
+    for (Index row = 0; row < out.rows(); row += kStrip) {
+      std::copy_n(&strips_(col * kStrip, row / kStrip), std::min(kStrip, out.rows() - row), &out(row, 0));
+    }
   }
 
  private:
   struct Sweep {
     Index first, count;
   };
-  Index n_;
   Matrix strips_;
+  /// Each strip is negligible beyond this column.
+  std::vector<Index> reach_;
   std::vector<double> pairs_;
   std::vector<Sweep> sweeps_;
 };
@@ -132,8 +161,7 @@ Eigenpairs symmetric_eigen(Matrix upper, Index count) {
   const double scale = std::max(upper.cwiseAbs().maxCoeff(), 1e-300);
   upper /= scale;
   auto [d, e, tau] = tridiagonalize(upper);
-  Strips vectors(upper, tau);
-  upper.resize(0, 0);
+  Strips vectors(n);
 
   for (Index top = 0; top < n; ++top) {
     for (int step = 0; step < 100; ++step) {
@@ -154,8 +182,9 @@ Eigenpairs symmetric_eigen(Matrix upper, Index count) {
   Eigenpairs result{Vector(count), Matrix(n, count)};
   for (Index j = 0; j < count; ++j) {
     result.values[j] = scale * d[order[j]];
-    for (Index i = 0; i < n; ++i) result.vectors(i, j) = vectors(i, order[j]);
+    vectors.copy_column(order[j], result.vectors.col(j));
   }
+  reflect_back(upper, tau, result.vectors);
   return result;
 }
 
