@@ -86,3 +86,14 @@ def measure(call: Callable[[], Any], repeats: int = 7) -> Run:
         if on_linux and repeat == 0:
             run.megabytes = _megabytes("VmHWM") - before
     return run
+
+
+def in_turns(
+    first: Callable[[], Any], second: Callable[[], Any], turns: int, repeats: int
+) -> tuple[Run, Run]:
+    """Alternately, so that a spell of other load on a shared host cannot favour one side."""
+    best = measure(first, repeats), measure(second, repeats)
+    for _ in range(turns - 1):
+        for run, call in zip(best, (first, second), strict=True):
+            run.seconds = min(run.seconds, measure(call, repeats).seconds)
+    return best

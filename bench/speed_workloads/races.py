@@ -10,7 +10,7 @@ import numpy as np
 import basisvoting as bv
 
 from . import data, rivals
-from .measure import Report, Run, Setting, figure, measure
+from .measure import Report, Run, Setting, figure, in_turns
 
 
 class Race(NamedTuple):
@@ -33,9 +33,11 @@ def _batch(setting: Setting, kind: str, scatter: float, aim: float) -> Race:
     basis = bv.basis.fourier(grid, 200)
     y, x = data.bands(basis, 4000, 120, scatter)
     design = bv.Design(grid, basis="fourier", d=200)
-    ours = measure(lambda: design.estimate_many(y, x))
-    theirs = measure(
-        lambda: rivals.binned_modes((y @ basis)[:, 1:121] / (x @ basis)[:, 1:121], setting.threads)
+    ours, theirs = in_turns(
+        lambda: design.estimate_many(y, x),
+        lambda: rivals.binned_modes((y @ basis)[:, 1:121] / (x @ basis)[:, 1:121], setting.threads),
+        5,
+        4,
     )
     modes, widths = theirs.answer
     plain = design.estimate_many(y, x, bandwidth="silverman").beta
@@ -51,14 +53,16 @@ def _batch(setting: Setting, kind: str, scatter: float, aim: float) -> Race:
 
 def _matrices() -> Iterator[Race]:
     y, x, basis = data.own_matrix()
-    ours = measure(lambda: bv.estimate(y, x, basis=basis), 11)
-    theirs = measure(lambda: rivals.gram_candidates(basis, y, x), 11)
+    ours, theirs = in_turns(
+        lambda: bv.estimate(y, x, basis=basis), lambda: rivals.gram_candidates(basis, y, x), 5, 4
+    )
     name = "Your own matrix, 3,090 by 1,000"
     yield Race(name, ours, "Gram and solve", theirs, 1.2, _votes_apart(ours, theirs))
 
     basis[:, -1] = basis[:, -2] + 1e-5 * basis[:, -1]
-    ours = measure(lambda: bv.estimate(y, x, basis=basis), 3)
-    theirs = measure(lambda: rivals.qr_candidates(basis, y, x), 3)
+    ours, theirs = in_turns(
+        lambda: bv.estimate(y, x, basis=basis), lambda: rivals.qr_candidates(basis, y, x), 2, 2
+    )
     name = "The same, ill-conditioned"
     yield Race(name, ours, "QR, R only", theirs, None, _votes_apart(ours, theirs))
 
@@ -66,16 +70,21 @@ def _matrices() -> Iterator[Race]:
 def _fourier() -> Race:
     y, x, points = data.scattered(200_000)
     family = bv.basis.Fourier(bounds=(0, 1))
-    ours = measure(lambda: bv.estimate(y, x, points, basis=family, d=1000))
-    theirs = measure(lambda: rivals.moment_candidates(points, 1000, y, x), 5)
+    ours, theirs = in_turns(
+        lambda: bv.estimate(y, x, points, basis=family, d=1000),
+        lambda: rivals.moment_candidates(points, 1000, y, x),
+        5,
+        3,
+    )
     name = "200,000 scattered points, Fourier, d = 1000"
     return Race(name, ours, "Trigonometric moments", theirs, 3, _votes_apart(ours, theirs))
 
 
 def _counties(setting: Setting) -> Race:
     y, x, points = data.counties(setting.counties)
-    ours = measure(lambda: bv.estimate(y, x, points), 5)
-    theirs = measure(lambda: rivals.thin_plate(points, 500), 2)
+    ours, theirs = in_turns(
+        lambda: bv.estimate(y, x, points), lambda: rivals.thin_plate(points, 500), 3, 1
+    )
     overlap = np.linalg.qr(bv.basis.tprs(points, 500))[0].T @ theirs.answer
     missing = 1 - np.sum(overlap**2) / len(overlap)
     name = "Default call, 3,096 counties"
@@ -84,8 +93,12 @@ def _counties(setting: Setting) -> Race:
 
 def _million() -> Race:
     y, x, points = data.scattered(10**6)
-    ours = measure(lambda: bv.estimate(y, x, points), 2)
-    theirs = measure(lambda: rivals.moment_candidates(points, 1000, y, x), 2)
+    ours, theirs = in_turns(
+        lambda: bv.estimate(y, x, points),
+        lambda: rivals.moment_candidates(points, 1000, y, x),
+        3,
+        1,
+    )
     error = abs(ours.answer.beta - data.EFFECT), 0.02
     name = "Default call, 10⁶ scattered points"
     return Race(name, ours, "One Fourier fit by moments", theirs, 0.5, error)

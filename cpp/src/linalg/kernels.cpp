@@ -194,20 +194,11 @@ void matern(Index n, double rate, double c1, double c2, double* values) {
 }  // namespace
 
 const Kernels& table() {
-  static constexpr Kernels functions = {dot,
-                                        sum,
-                                        axpy,
-                                        affine,
-                                        times,
-                                        extremes,
-                                        scale_columns,
-                                        column_dots,
-                                        update_and_multiply,
-                                        rotate_strip,
-                                        harmonics,
-                                        squared_distances,
-                                        thin_plate,
-                                        matern};
+  static constexpr Kernels functions = {dot,           sum,         axpy,
+                                        affine,        times,       extremes,
+                                        scale_columns, column_dots, update_and_multiply,
+                                        rotate_strip,  harmonics,   squared_distances,
+                                        thin_plate,    matern};
   return functions;
 }
 

@@ -54,16 +54,19 @@ void reflect_back(const Matrix& reflections, const Vector& tau, Matrix& x) {
   const Index n = x.rows();
   for (Index first = (n - 2) / kWidth * kWidth; first >= 0 && n > 1; first -= kWidth) {
     const Index rows = n - first - 1, width = std::min(kWidth, rows);
-    const Matrix v = reflections.block(first + 1, first, rows, width).triangularView<Eigen::Lower>();
+    const Matrix v =
+        reflections.block(first + 1, first, rows, width).triangularView<Eigen::Lower>();
     const Matrix overlap = gram(v);
     Matrix t = Matrix::Zero(width, width);
     for (Index j = 0; j < width; ++j) {
       t(j, j) = tau[first + j];
-      for (Index i = 0; i < j; ++i) kernels().axpy(i + 1, -t(j, j) * overlap(i, j), &t(0, i), &t(0, j));
+      for (Index i = 0; i < j; ++i)
+        kernels().axpy(i + 1, -t(j, j) * overlap(i, j), &t(0, i), &t(0, j));
     }
     parallel_pieces(x.cols(), 128, [&](Index col, Index cols) {
       auto part = x.block(first + 1, col, rows, cols);
-      add_product(-1, v, Op::plain, product(t, Op::plain, product(v, Op::transposed, part)), Op::plain, part);
+      add_product(-1, v, Op::plain, product(t, Op::plain, product(v, Op::transposed, part)),
+                  Op::plain, part);
     });
   }
 }
@@ -112,7 +115,8 @@ class Strips {
 
   void copy_column(Index col, Ref out) const {
     for (Index row = 0; row < out.rows(); row += kStrip) {
-      std::copy_n(&strips_(col * kStrip, row / kStrip), std::min(kStrip, out.rows() - row), &out(row, 0));
+      std::copy_n(&strips_(col * kStrip, row / kStrip), std::min(kStrip, out.rows() - row),
+                  &out(row, 0));
     }
   }
 

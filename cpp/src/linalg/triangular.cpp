@@ -156,8 +156,14 @@ void orthonormalize(const ConstRef& fixed, Ref x, bool exact) {
   const Index n = x.cols();
   if (n == 0) return;
   for (int pass = 0; pass < 12; ++pass) {
-    const Matrix overlap = product(x, Op::transposed, fixed).transpose();
-    add_product(-1, fixed, Op::plain, overlap, Op::plain, x);
+    const auto project = [&] {
+      const Matrix along = product(x, Op::transposed, fixed).transpose();
+      add_product(-1, fixed, Op::plain, along, Op::plain, x);
+      return along;
+    };
+    // What rounding leaves of a large overlap is cheaper to remove now than by a further pass.
+    if (exact && pass == 0) project();
+    const Matrix overlap = project();
     Matrix products = gram(x);
     const Vector norms = products.diagonal().cwiseSqrt().cwiseMax(1e-150);
     products.array().colwise() /= norms.array();
