@@ -98,7 +98,9 @@ function(basisvoting_add_kernels isa)
   add_library(basisvoting_${isa} OBJECT ${kernel_sources})
   basisvoting_configure_core(basisvoting_${isa} basisvoting_eigen_${isa})
   set_target_properties(basisvoting_${isa} PROPERTIES UNITY_BUILD ${BASISVOTING_UNITY})
-  target_compile_definitions(basisvoting_${isa} PRIVATE BASISVOTING_ISA=${isa} NDEBUG)
+  # Without the last, Eigen approximates square roots on AVX-512.
+  target_compile_definitions(basisvoting_${isa} PRIVATE BASISVOTING_ISA=${isa} NDEBUG
+                                                        EIGEN_FAST_MATH=0)
   if(NOT MSVC)
     # Optimised in every type of build, so that no inline function of the standard library is
     # emitted with instructions that its other callers may lack.
