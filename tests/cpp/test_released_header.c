@@ -44,7 +44,8 @@ static void test_defaults(void) {
   CHECK(bv_default_options(&options) == BV_OK);
   CHECK(options.threads == 0 && options.layout == BV_COLUMN_MAJOR && options.d == 0);
   CHECK(options.basis == BV_BASIS_AUTO && options.intercept && !options.geographic);
-  CHECK(options.smoothness == 1.5 && options.level == 0.95 && options.reserved[15] == 0);
+  CHECK(options.smoothness == 1.5 && options.level == 0.95);
+  CHECK(options.reserved[sizeof options.reserved / sizeof options.reserved[0] - 1] == 0);
   CHECK(bv_estimate(N, y, x, 1, times, &options, &fit) == BV_OK && finds(&fit, 2));
   CHECK(strlen(bv_version()) >= 5);
 }
