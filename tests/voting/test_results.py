@@ -153,3 +153,10 @@ def test_show_config_prints_and_returns(capsys):
     assert config["instruction_set"] in capsys.readouterr().out
     assert bv.show_config(quiet=True) == config
     assert capsys.readouterr().out == ""
+
+
+def test_a_given_bandwidth_is_reported_to_the_last_digit():
+    rng = np.random.default_rng(0)
+    y, x = rng.normal(size=(2, 50, 40))
+    design = bv.Design(np.arange(40), basis="cosine", d=12)
+    assert set(design.estimate_many(y, x, bandwidth=0.3).bandwidth) == {0.3}

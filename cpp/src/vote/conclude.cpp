@@ -29,7 +29,8 @@ void conclude(const Inference& inference, double variance_ratio, Units units,
   estimate.ci_low = low - reach;
   estimate.ci_high = high + reach;
   estimate.unit_bias = units.scale * inference.unit_bias;
-  estimate.bandwidth = units.scale * inference.bandwidth;
+  const bool is_given = options.bandwidth_rule == BandwidthRule::fixed;
+  estimate.bandwidth = is_given ? options.bandwidth : units.scale * inference.bandwidth;
   estimate.dof = inference.dof;
   estimate.verdict = inference.verdict;
   estimate.voter_count = inference.voter_count;
